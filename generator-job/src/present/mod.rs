@@ -1,0 +1,27 @@
+//! Evaluations and sweeps as terminal tables and as self-contained HTML pages.
+//!
+//! `evaluation` and `sweep` choose the words and cells once, so a page and its table agree.
+
+mod evaluation;
+mod evaluation_page;
+mod heat_map;
+mod html;
+mod plot;
+mod spectra;
+mod sweep;
+mod sweep_page;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod words;
+
+pub use evaluation_page::evaluation_page;
+pub use spectra::Pair;
+pub use sweep_page::sweep_page;
+pub use terminal::{evaluation_table, sweep_table, table};
+
+/// The cells of a table. The first of each row names the row.
+struct Sheet {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}

@@ -1,0 +1,56 @@
+//! Plain text for a terminal or a log.
+
+use std::iter::once;
+
+use captchapool_pool::EvaluationReport;
+use comfy_table::Table;
+use comfy_table::presets::NOTHING;
+
+use super::words::{SROA_MEANING, STOI_CAVEAT, WER_MEANING, printable};
+use super::{Sheet, evaluation, sweep};
+use crate::sweep::Point;
+
+pub fn evaluation_table(report: &EvaluationReport) -> String {
+    let verdict = evaluation::verdict(report);
+    let mut paragraphs = vec![
+        format!("{verdict}\n{}", evaluation::evidence(report)),
+        sheet(evaluation::judges(report)),
+        evaluation::remarks(report).join("\n"),
+        format!("{SROA_MEANING}\n{WER_MEANING}"),
+        format!("{}\n{STOI_CAVEAT}", table(evaluation::quality(report))),
+    ];
+    let grids = evaluation::grids(report);
+    if !grids.is_empty() {
+        paragraphs.push(evaluation::grid_key(report).to_owned());
+        paragraphs.extend(grids.into_iter().map(sheet));
+    }
+    paragraphs.push(table(evaluation::provenance(report)));
+    join(paragraphs)
+}
+
+pub fn sweep_table(points: &[Point]) -> String {
+    join(vec![
+        sheet(sweep::points(points)),
+        sweep::remarks(points).join("\n"),
+        [SROA_MEANING, sweep::KEY, STOI_CAVEAT].join("\n"),
+    ])
+}
+
+/// Aligned columns without borders. Control characters are replaced, so cells may be users' text.
+pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    align(rows.into_iter().map(Vec::from))
+}
+
+fn sheet(sheet: Sheet) -> String {
+    align(once(sheet.header).chain(sheet.rows))
+}
+
+fn align(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows = rows.map(|row| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>());
+    Table::new().load_style(NOTHING).add_rows(rows).trim_fmt()
+}
+
+fn join(mut paragraphs: Vec<String>) -> String {
+    paragraphs.retain(|paragraph| !paragraph.is_empty());
+    paragraphs.join("\n\n")
+}

@@ -1,0 +1,84 @@
+//! How figures, judges and users' text are written.
+
+use captchapool_pool::{JudgeReport, JudgeState, Quality, Rate};
+
+pub const UNKNOWN: &str = "Unknown";
+pub const ABSENT: &str = "-";
+pub const PROVES_NOTHING: &str = "proves nothing";
+
+pub const SROA_MEANING: &str = "SRoA (success rate of attack) is the share of clips that a judge \
+    solves after any clean-up. Lower is safer.";
+pub const WER_MEANING: &str = "WER is the mean word error rate, from 0 to 1. Higher is safer.";
+pub const STOI_CAVEAT: &str = "STOI is only a proxy for how well people understand a clip. It is \
+    not a measured solve rate.";
+
+pub fn percent(share: f64) -> String {
+    // One decimal would round a strict limit, or one solve in a large sample, to nothing.
+    let decimals = if share > 0.0 && share < 0.01 { 2 } else { 1 };
+    format!("{:.decimals$}%", 100.0 * share)
+}
+
+pub fn interval(rate: &Rate) -> String {
+    format!("{} to {}", percent(rate.lower), percent(rate.upper))
+}
+
+pub fn or_absent(cell: Option<String>) -> String {
+    cell.unwrap_or_else(|| ABSENT.to_owned())
+}
+
+/// SNR, mean absolute perturbation and STOI.
+pub fn quality(quality: &Quality) -> [String; 3] {
+    let perturbation = quality.mean_absolute_perturbation;
+    [
+        format!("{:.1} dB", quality.snr_db),
+        or_absent(perturbation.map(|mean| format!("{mean:.1}"))),
+        format!("{:.3}", quality.stoi),
+    ]
+}
+
+/// What stands in place of the scores of a judge that has none.
+pub fn unscored(judge: &JudgeReport) -> Option<&'static str> {
+    match judge.state {
+        JudgeState::Down => Some(UNKNOWN),
+        JudgeState::Untrained => Some("Untrained"),
+        JudgeState::Scored | JudgeState::FailsOnClean => None,
+    }
+}
+
+/// What a reader must know before trusting this judge's row, if anything.
+pub fn remark(judge: &JudgeReport) -> Option<String> {
+    let name = printable(&judge.name);
+    let state = match judge.state {
+        JudgeState::Scored => None,
+        JudgeState::Down => Some("is down, so its SRoA is Unknown"),
+        JudgeState::Untrained => Some("has too few retired clips to learn from yet"),
+        JudgeState::FailsOnClean => Some("fails on clean speech, so a low SRoA proves nothing"),
+    };
+    match (state, judge.note.as_deref().map(printable)) {
+        (Some(state), Some(note)) => Some(format!("{name} {state}: {note}")),
+        (Some(state), None) => Some(format!("{name} {state}.")),
+        (None, note) => note.map(|note| format!("{name}: {note}")),
+    }
+}
+
+/// Without the characters that would steer a terminal or reverse the figures that follow.
+pub fn printable(text: &str) -> String {
+    let replace = |character: char| match character {
+        '\n' | '\r' | '\t' => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
+
+/// Cuts the middle, because names of one family differ at their ends.
+pub fn shorten(name: &str, max_characters: usize) -> String {
+    let mut characters: Vec<char> = printable(name).chars().collect();
+    if characters.len() > max_characters {
+        let head = max_characters / 2;
+        let tail = characters.len() - (max_characters - head - 1);
+        characters.splice(head..tail, ['…']);
+    }
+    characters.into_iter().collect()
+}
