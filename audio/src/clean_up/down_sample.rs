@@ -1,0 +1,11 @@
+use super::CleanUp;
+use crate::{SAMPLE_RATE_HZ, resample};
+
+pub fn through(rate_hz: u32) -> CleanUp {
+    CleanUp::new(format!("down-sample-{rate_hz}"), move |samples| {
+        let narrow = resample(samples, SAMPLE_RATE_HZ, rate_hz)?;
+        let mut restored = resample(&narrow, rate_hz, SAMPLE_RATE_HZ)?;
+        restored.resize(samples.len(), 0.0);
+        Ok(restored)
+    })
+}

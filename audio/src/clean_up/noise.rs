@@ -1,0 +1,22 @@
+use std::f64::consts::TAU;
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::CleanUp;
+
+pub fn gaussian(deviation: u16) -> CleanUp {
+    CleanUp::new(format!("noise-{deviation}"), move |samples| {
+        // Unlike `StdRng`, a named generator keeps its sequence from one release to the next.
+        let mut rng = ChaCha8Rng::seed_from_u64(deviation.into());
+        let noisy = |sample: &f32| sample + f32::from(deviation) * standard_normal(&mut rng);
+        Ok(samples.iter().map(noisy).collect())
+    })
+}
+
+/// The Box-Muller transform.
+fn standard_normal(rng: &mut ChaCha8Rng) -> f32 {
+    let above_zero = 1.0 - rng.random::<f64>();
+    let angle = TAU * rng.random::<f64>();
+    ((-2.0 * above_zero.ln()).sqrt() * angle.cos()) as f32
+}

@@ -1,0 +1,3 @@
+#!/bin/sh
+echo "Unknown encoder 'libspeex'" >&2
+exit 1
