@@ -22,8 +22,8 @@ generator:
 
 # Namespaces whose pools are reconciled. Empty means all, and needs a ClusterRole.
 watchNamespaces: []
-# Stores that a pool may name, matched by scheme, host and port. `aws` allows a pool with no
-# endpoint. Empty allows nothing.
+# Stores and transcription services that a pool may name, as scheme, host and port with no path.
+# `aws` allows a pool with no storage endpoint. Empty allows nothing.
 allowedEndpoints: [aws]
 # Lets a pool without credentialsSecretRef use the operator's cloud identity.
 allowAmbientCredentials: false

@@ -178,6 +178,151 @@ tests:
               summary: shop/overdue holds clips older than its refresh interval.
               runbook_url: docs/runbook.md#captchapoolclipsoverdue
 
+  - name: drift alerts across a new revision and a change of leader, until an evaluation clears it
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_drifted{namespace="shop", pool="weak", pod="a"}', values: 1x59 stale _x19 1x9 stale}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="weak", pod="a"}', values: 0x59 1x19 0x9 stale}
+      - {series: 'captchapool_drifted{namespace="shop", pool="weak", pod="b"}', values: _x92 1x37 stale _x29 0x20}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="weak", pod="b"}', values: _x92 0x37 1x29 0x20}
+      - {series: 'captchapool_drifted{namespace="shop", pool="holds"}', values: 0x180}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="holds"}', values: 0x180}
+      - {series: 'captchapool_drifted{namespace="shop", pool="mended"}', values: 1x59 stale _x29 0x90}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="mended"}', values: 0x59 1x29 0x90}
+      - {series: 'captchapool_drifted{namespace="shop", pool="deleted"}', values: 1x59 stale}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="deleted"}', values: 0x59 stale}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="never-evaluated"}', values: 1x180}
+    alert_rule_test:
+      - {alertname: CaptchaPoolDrifted, eval_time: 119m, exp_alerts: []}
+      - alertname: CaptchaPoolDrifted
+        eval_time: 120m
+        exp_alerts: &drifted
+          - exp_labels: {severity: warning, namespace: shop, pool: weak}
+            exp_annotations:
+              summary: Recognisers solve more clips of shop/weak than its maxSRoA allows.
+              runbook_url: docs/runbook.md#captchapooldrifted
+      - {alertname: CaptchaPoolDrifted, eval_time: 155m, exp_alerts: *drifted}
+      - {alertname: CaptchaPoolDrifted, eval_time: 161m, exp_alerts: []}
+
+  - name: drift that is never measured again gives way to the alert for an unknown SRoA
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_drifted{namespace="shop", pool="unmeasured"}', values: 1x9 stale}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="unmeasured"}', values: 0x9 1x370}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="unmeasured"}', values: 3600x380}
+    alert_rule_test:
+      - alertname: CaptchaPoolDrifted
+        eval_time: 365m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: unmeasured}
+            exp_annotations:
+              summary: Recognisers solve more clips of shop/unmeasured than its maxSRoA allows.
+              runbook_url: docs/runbook.md#captchapooldrifted
+      - {alertname: CaptchaPoolDrifted, eval_time: 375m, exp_alerts: []}
+      - alertname: CaptchaPoolSRoAUnknown
+        eval_time: 375m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: unmeasured}
+            exp_annotations:
+              summary: The SRoA of shop/unmeasured is unknown.
+              runbook_url: docs/runbook.md#captchapoolsroaunknown
+
+  - name: a drifted pool with no budget alerts, and not as stalled too
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_drifted{namespace="shop", pool="hopeless"}', values: 1x10}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="hopeless"}', values: 0x10}
+      - {series: 'captchapool_retraining{namespace="shop", pool="hopeless"}', values: 0x10}
+      - {series: 'captchapool_stalled{namespace="shop", pool="hopeless"}', values: 1x10}
+      - {series: 'captchapool_stock_clips{namespace="shop", pool="hopeless"}', values: 100x10}
+      - {series: 'captchapool_drifted{namespace="shop", pool="has-budget"}', values: 1x10}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="has-budget"}', values: 1x10}
+      - {series: 'captchapool_drifted{namespace="shop", pool="holds"}', values: 0x10}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="holds"}', values: 0x10}
+      - {series: 'captchapool_drifted{namespace="shop", pool="just-promoted"}', values: 1x2 stale}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="just-promoted"}', values: 1x2 0x7}
+      - {series: 'captchapool_drifted{namespace="shop", pool="retrained-on-request"}', values: 1x10}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="retrained-on-request"}', values: 0x10}
+      - {series: 'captchapool_retraining{namespace="shop", pool="retrained-on-request"}', values: 1x10}
+      - {series: 'captchapool_drifted{namespace="shop", pool="no-retraining"}', values: 1x10}
+    alert_rule_test:
+      - {alertname: CaptchaPoolRetrainingBudgetSpent, eval_time: 4m, exp_alerts: []}
+      - alertname: CaptchaPoolRetrainingBudgetSpent
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, pool: hopeless}
+            exp_annotations:
+              summary: shop/hopeless has drifted and has no retraining budget left.
+              runbook_url: docs/runbook.md#captchapoolretrainingbudgetspent
+      - {alertname: CaptchaPoolStalled, eval_time: 5m, exp_alerts: []}
+      - {alertname: CaptchaPoolStalled, eval_time: 10m, exp_alerts: []}
+
+  - name: a spent budget does not hide a store that refuses the operator
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_drifted{namespace="shop", pool="refused"}', values: 1x10}
+      - {series: 'captchapool_retraining_budget_left{namespace="shop", pool="refused"}', values: 0x10}
+      - {series: 'captchapool_stalled{namespace="shop", pool="refused"}', values: 1x10}
+    alert_rule_test:
+      - alertname: CaptchaPoolStalled
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: refused}
+            exp_annotations:
+              summary: shop/refused has a fault that no retry will mend.
+              runbook_url: docs/runbook.md#captchapoolstalled
+
+  - name: an SRoA that stays unknown alerts, if an evaluation is owed
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="judge-down"}', values: 1x190}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="judge-down"}', values: 3600x190}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="new-revision"}', values: 1x59 0x130}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="new-revision"}', values: 3600x190}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="on-request"}', values: 1x190}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="suspended"}', values: 1x190}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="suspended"}', values: 3600x190}
+      - {series: 'captchapool_suspended{namespace="shop", pool="suspended"}', values: 1x190}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="scaled-to-zero"}', values: 1x190}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="scaled-to-zero"}', values: 3600x190}
+      - {series: 'captchapool_target_clips{namespace="shop", pool="scaled-to-zero"}', values: 0x190}
+    alert_rule_test:
+      - {alertname: CaptchaPoolSRoAUnknown, eval_time: 179m, exp_alerts: []}
+      - alertname: CaptchaPoolSRoAUnknown
+        eval_time: 180m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: judge-down}
+            exp_annotations:
+              summary: The SRoA of shop/judge-down is unknown.
+              runbook_url: docs/runbook.md#captchapoolsroaunknown
+
+  - name: an evaluation that is hours late alerts, if one is owed
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="overdue"}', values: 14400+60x10}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="overdue"}', values: 3600x10}
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="slow-job"}', values: 7200+60x10}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="slow-job"}', values: 3600x10}
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="on-request"}', values: 90000x10}
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="suspended"}', values: 90000x10}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="suspended"}', values: 3600x10}
+      - {series: 'captchapool_suspended{namespace="shop", pool="suspended"}', values: 1x10}
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="scaled-to-zero"}', values: 90000x10}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="scaled-to-zero"}', values: 3600x10}
+      - {series: 'captchapool_target_clips{namespace="shop", pool="scaled-to-zero"}', values: 0x10}
+      - {series: 'captchapool_evaluation_age_seconds{namespace="shop", pool="unknown"}', values: 90000x10}
+      - {series: 'captchapool_evaluation_interval_seconds{namespace="shop", pool="unknown"}', values: 3600x10}
+      - {series: 'captchapool_sroa_unknown{namespace="shop", pool="unknown"}', values: 1x10}
+    alert_rule_test:
+      - {alertname: CaptchaPoolEvaluationOverdue, eval_time: 5m, exp_alerts: []}
+      - alertname: CaptchaPoolEvaluationOverdue
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: overdue}
+            exp_annotations:
+              summary: The evaluation of shop/overdue is over 3 hours late.
+              runbook_url: docs/runbook.md#captchapoolevaluationoverdue
+
   - name: standbys without a leader alert, as does no replica at all, and a failover does not
     interval: 1m
     input_series:

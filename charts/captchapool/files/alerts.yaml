@@ -32,8 +32,15 @@ groups:
           summary: "{{ $labels.namespace }}/{{ $labels.pool }} has clips for {{ $value | humanizeDuration }}."
           runbook_url: docs/runbook.md#captchapoolrunningout
 
+      # A spent budget stalls a pool too, and has its own alert. With no stock gauge the reconcile
+      # itself is failing, which is another fault.
       - alert: CaptchaPoolStalled
-        expr: max by (namespace, pool) (captchapool_stalled) == 1
+        expr: |
+          max by (namespace, pool) (captchapool_stalled) == 1
+          unless on (namespace, pool) (
+            ALERTS{alertname="CaptchaPoolRetrainingBudgetSpent"}
+            and on (namespace, pool) captchapool_stock_clips
+          )
         for: 5m
         labels:
           severity: warning
@@ -111,6 +118,63 @@ groups:
         annotations:
           summary: "{{ $labels.namespace }}/{{ $labels.pool }} holds clips older than its refresh interval."
           runbook_url: docs/runbook.md#captchapoolclipsoverdue
+
+  - name: captchapool-strength
+    rules:
+      # The gauge is absent while a new revision awaits its evaluation, so the last verdict stands
+      # until there is another. The second term lets go of a pool that is deleted or not measured.
+      - alert: CaptchaPoolDrifted
+        expr: |
+          last_over_time((max by (namespace, pool) (captchapool_drifted))[6h:1m]) == 1
+          and on (namespace, pool) last_over_time(captchapool_sroa_unknown[5m])
+        for: 2h
+        labels:
+          severity: warning
+        annotations:
+          summary: "Recognisers solve more clips of {{ $labels.namespace }}/{{ $labels.pool }} than its maxSRoA allows."
+          runbook_url: docs/runbook.md#captchapooldrifted
+
+      # No verdict is carried over here: the last retraining may be the one that mended the pool.
+      - alert: CaptchaPoolRetrainingBudgetSpent
+        expr: |
+          max by (namespace, pool) (captchapool_drifted) == 1
+          and on (namespace, pool) captchapool_retraining_budget_left == 0
+          unless on (namespace, pool) captchapool_retraining == 1
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.namespace }}/{{ $labels.pool }} has drifted and has no retraining budget left."
+          runbook_url: docs/runbook.md#captchapoolretrainingbudgetspent
+
+      # A pool with no interval is evaluated only on request, so nothing is owed to it.
+      - alert: CaptchaPoolSRoAUnknown
+        expr: |
+          max by (namespace, pool) (captchapool_sroa_unknown) == 1
+          and on (namespace, pool) captchapool_evaluation_interval_seconds
+          unless on (namespace, pool) (captchapool_suspended == 1 or captchapool_target_clips == 0)
+        for: 3h
+        labels:
+          severity: warning
+        annotations:
+          summary: "The SRoA of {{ $labels.namespace }}/{{ $labels.pool }} is unknown."
+          runbook_url: docs/runbook.md#captchapoolsroaunknown
+
+      # An evaluation only starts at the interval, and waits for a retraining, hence the slack.
+      - alert: CaptchaPoolEvaluationOverdue
+        expr: |
+          max by (namespace, pool) (
+            captchapool_evaluation_age_seconds - captchapool_evaluation_interval_seconds
+          ) > 3 * 3600
+          unless on (namespace, pool) (
+            captchapool_suspended == 1 or captchapool_target_clips == 0 or captchapool_sroa_unknown == 1
+          )
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The evaluation of {{ $labels.namespace }}/{{ $labels.pool }} is over 3 hours late."
+          runbook_url: docs/runbook.md#captchapoolevaluationoverdue
 
   - name: captchapool-operator
     rules:
