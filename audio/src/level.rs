@@ -25,6 +25,11 @@ pub fn to_f32(samples: &[i16]) -> Vec<f32> {
     samples.iter().map(|&sample| f32::from(sample)).collect()
 }
 
+/// Rounds to 16 bits. Peaks saturate.
+pub fn to_i16(samples: &[f32]) -> Vec<i16> {
+    samples.iter().map(|sample| sample.round() as i16).collect()
+}
+
 /// The power of `clean` over the power of what was added to it. Infinite if nothing was.
 pub fn snr_db(clean: &[f32], degraded: &[f32]) -> f64 {
     let noise: Vec<f32> = clean.iter().zip(degraded).map(|(a, b)| b - a).collect();

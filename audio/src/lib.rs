@@ -11,7 +11,7 @@ mod stoi;
 mod wav;
 
 pub use decode::{DecodeError, MAX_FILE_BYTES, decode};
-pub use level::{FULL_SCALE, rms, snr_db, to_f32, to_level, without_offset};
+pub use level::{FULL_SCALE, rms, snr_db, to_f32, to_i16, to_level, without_offset};
 pub use resample::{ResampleError, resample};
 pub use spectrum::spectrogram;
 pub use stoi::stoi;

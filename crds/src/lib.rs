@@ -26,3 +26,9 @@ pub const RECONCILE_ANNOTATION: &str = "captchapool.io/reconcile-requested-at";
 
 /// Set to an RFC 3339 time to have every clip made before it replaced.
 pub const REFRESH_ANNOTATION: &str = "captchapool.io/refresh-requested-at";
+
+/// Set to a new value to have the pool evaluated once more.
+pub const EVALUATE_ANNOTATION: &str = "captchapool.io/evaluate-requested-at";
+
+/// Set to a new value to have the targets retrained, whatever the cool-down and the budget.
+pub const RETRAIN_ANNOTATION: &str = "captchapool.io/retrain-requested-at";

@@ -1,9 +1,34 @@
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use crate::spec::{CaptchaPoolSpec, Method};
+use crate::spec::{CaptchaPool, CaptchaPoolSpec, Method};
+
+const STOCK_TARGETS: &str = "stock";
+
+impl CaptchaPool {
+    /// The spec's revision, with the version that the status says is promoted.
+    pub fn current_revision(&self) -> String {
+        let status = self.status.as_ref();
+        let promoted = status.and_then(|status| status.promoted_version.as_deref());
+        self.spec.pinned_to(promoted).revision()
+    }
+}
 
 impl CaptchaPoolSpec {
+    /// This spec, pinned to the `promoted` version unless it is pinned already.
+    pub fn pinned_to(&self, promoted: Option<&str>) -> Self {
+        let mut spec = self.clone();
+        let version = &mut spec.perturbation.target_version;
+        version.get_or_insert_with(|| promoted.unwrap_or(STOCK_TARGETS).to_owned());
+        spec
+    }
+
+    /// The version of tuned targets that this spec is pinned to, if any.
+    pub fn tuned_version(&self) -> Option<&str> {
+        let version = self.perturbation.target_version.as_deref();
+        version.filter(|version| *version != STOCK_TARGETS)
+    }
+
     /// Twelve hex digits that change when, and only when, the clips would.
     ///
     /// A revoked revision is hashed again until one is found that is not, so revoking the current
@@ -28,7 +53,7 @@ impl CaptchaPoolSpec {
             (p.method == Method::Pgd).then_some((p.steps, p.alpha, p.c1, p.c2, p.momentum));
         let quantization = p.bpda.enabled.then_some(p.bpda.quantization);
         let targets: Vec<String> = p.targets.iter().map(|model| model.versioned()).collect();
-        json!([
+        let mut inputs = json!([
             self.challenge.design,
             source,
             p.epsilon,
@@ -41,11 +66,14 @@ impl CaptchaPoolSpec {
             p.precision,
             targets,
             self.admission.min_stoi,
-        ])
-        .to_string()
+        ]);
+        if let (Some(inputs), Some(version)) = (inputs.as_array_mut(), self.tuned_version()) {
+            inputs.push(json!({"targetVersion": version}));
+        }
+        inputs.to_string()
     }
 }
 
-fn short_hash(text: &str) -> String {
+pub(crate) fn short_hash(text: &str) -> String {
     hex::encode(&Sha256::digest(text)[..6])
 }

@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 7] = [
+pub(crate) const RULES: [Rule; 8] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -69,6 +69,16 @@ pub(crate) const RULES: [Rule; 7] = [
                 .judges
                 .iter()
                 .any(|judge| is_target(judge.name()))
+        },
+    },
+    Rule {
+        field: ".retraining.targets",
+        message: "each must be one of perturbation.targets, written the same way",
+        cel: "!has(self.retraining) || !has(self.retraining.targets) \
+              || self.retraining.targets.all(t, t in self.perturbation.targets)",
+        holds: |spec| {
+            let mut tuned = spec.retraining.iter().flat_map(|given| &given.targets);
+            tuned.all(|target| spec.perturbation.targets.contains(target))
         },
     },
 ];

@@ -12,7 +12,8 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub observed_generation: Option<i64>,
 
-    /// `Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them.
+    /// `Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then
+    /// `Drifted` and `Retrained`, for a pool that is evaluated or retrained.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
 
@@ -30,9 +31,17 @@ pub struct CaptchaPoolStatus {
     /// Clips that unfinished Jobs have yet to deliver.
     pub in_flight: u32,
 
-    /// Reserved for the measured success rate of attack. This release never sets it.
+    /// The current revision's success rate of attack, from 0 to 1. Absent while it is unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sroa: Option<f64>,
+
+    /// The latest promoted version of the targets, which is in use unless the spec pins another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub promoted_version: Option<String>,
+
+    /// When recent retraining Jobs ended, which is what the cool-down and the budget count.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub retrained_at: Vec<Time>,
 
     /// The latest finished Jobs, oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -45,6 +54,14 @@ pub struct CaptchaPoolStatus {
     /// The last value of the `captchapool.io/reconcile-requested-at` annotation acted on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_handled_reconcile_at: Option<String>,
+
+    /// The last value of the `captchapool.io/evaluate-requested-at` annotation that a Job has met.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_handled_evaluate_at: Option<String>,
+
+    /// The last value of the `captchapool.io/retrain-requested-at` annotation that a Job has met.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_handled_retrain_at: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -60,6 +77,9 @@ pub struct RevisionStock {
 pub struct JobRecord {
     /// The Job's name.
     pub name: String,
+    /// `Generate`, `Evaluate` or `Retrain`.
+    #[serde(default)]
+    pub task: Task,
     /// Its place among the pool's Jobs, counted from 1.
     pub sequence: u32,
     /// A hash of the spec, Secrets and retry request that it ran with. A failure holds the next Job
@@ -82,4 +102,12 @@ pub enum JobResult {
     Failed,
     Refused,
     Cancelled,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub enum Task {
+    #[default]
+    Generate,
+    Evaluate,
+    Retrain,
 }

@@ -9,6 +9,7 @@ pub const MANAGED_BY_LABEL: &str = "app.kubernetes.io/managed-by";
 /// As a label it is for people, and may be shortened. As an annotation it is the whole name.
 pub const POOL_KEY: &str = "captchapool.io/pool";
 pub const REVISION_LABEL: &str = "captchapool.io/revision";
+pub const TASK_LABEL: &str = "captchapool.io/task";
 
 /// On a Job: its [`crate::views::Work`], as JSON.
 pub const WORK_ANNOTATION: &str = "captchapool.io/work";

@@ -24,7 +24,7 @@ pub struct Settings {
     #[arg(long = "watch-namespace", value_name = "NAME")]
     pub watch_namespaces: Vec<String>,
 
-    /// An S3 service that pools may use, or `aws`; repeatable [default: none]
+    /// An S3 or transcription service that pools may use, or `aws`; repeatable [default: none]
     #[arg(long = "allow-endpoint", value_name = "URL", value_parser = Endpoint::parse)]
     pub allowed_endpoints: Vec<Endpoint>,
 

@@ -1,5 +1,6 @@
 //! The few fields of Jobs and pods that the operator reads. Whole objects would fill its memory.
 
+use captchapool_crds::status::Task;
 use captchapool_pool::{Run, RunReport};
 use k8s_openapi::api::batch::v1::{Job, JobCondition};
 use k8s_openapi::api::core::v1::{ContainerState, ContainerStateTerminated, Pod, PodCondition};
@@ -13,6 +14,7 @@ use crate::names;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Work {
+    pub task: Task,
     pub sequence: u32,
     pub revision: String,
     pub pods: u32,
@@ -22,8 +24,13 @@ pub struct Work {
     pub destination: String,
     /// A hash of all that decides whether the pods can start.
     pub placement: String,
+    /// A hash of the judges' Secrets, which only evaluation and retraining need in order to start.
+    pub judge_secrets: String,
     /// A hash of all that decides whether the pods can succeed.
     pub inputs: String,
+    /// The value of the annotation that asked for it, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub request: Option<String>,
 }
 
 impl Work {

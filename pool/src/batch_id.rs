@@ -2,7 +2,7 @@ use std::fmt;
 
 use jiff::Timestamp;
 
-use crate::{Keyring, Run, random_hex};
+use crate::{Keyring, Run, is_hex, random_hex};
 
 /// A batch's name: `REVISION-CREATED-CLIPS-RUN-KEY-NONCE`. It holds all that counting stock needs, so
 /// one listing counts a thousand batches and no manifest is read.
@@ -35,10 +35,7 @@ impl BatchId {
         let [revision, created, clips, run_tag, key_tag, nonce] = parts[..] else {
             return None;
         };
-        let hex = |part: &str| {
-            let is_hex = part.len() == 12 && part.bytes().all(|byte| byte.is_ascii_hexdigit());
-            is_hex.then(|| part.to_owned())
-        };
+        let hex = |part: &str| is_hex(part, 12).then(|| part.to_owned());
         let id = Self {
             created: Timestamp::from_second(created.parse::<u32>().ok()?.into()).ok()?,
             revision: hex(revision)?,
@@ -70,11 +67,25 @@ impl BatchId {
         format!("claims/{self}.json")
     }
 
-    /// The batch that a manifest, audio or claim key belongs to.
+    pub(crate) fn sources_key(&self) -> String {
+        format!("sources/{self}.json")
+    }
+
+    pub(crate) fn retired_key(&self) -> String {
+        format!("retired/{self}.json")
+    }
+
+    /// The batch that an object belongs to.
     pub(crate) fn of_key(key: &str) -> Option<Self> {
         let (_, file) = key.split_once('/')?;
         let id = Self::parse(file.split_once('.')?.0)?;
-        let keys = [id.manifest_key(), id.audio_key(), id.claim_key()];
+        let keys = [
+            id.manifest_key(),
+            id.audio_key(),
+            id.claim_key(),
+            id.sources_key(),
+            id.retired_key(),
+        ];
         keys.iter().any(|own| own == key).then_some(id)
     }
 }

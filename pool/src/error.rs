@@ -15,6 +15,8 @@ pub enum PoolError {
     NewerFormat { key: String, found: u32 },
     #[error("this location holds the pool {0}; give each pool its own storage.prefix")]
     OwnedByAnother(String),
+    #[error("this store has no model version {0:?}; `captchapool-generator versions` lists them")]
+    UnknownVersion(String),
 }
 
 impl PoolError {

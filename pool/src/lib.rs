@@ -4,25 +4,38 @@
 mod answer;
 mod batch;
 mod batch_id;
+mod checkpoints;
 mod error;
+mod evaluation;
 mod inventory;
 mod keyring;
 mod ledger;
 mod pool;
 mod report;
+mod reports;
+mod retired;
+mod retraining;
 mod run;
+mod sources;
 pub mod store;
+mod versions;
 
 pub use answer::{MAX_ANSWER_BYTES, matches, word_error_rate, words};
 pub use batch::{Clip, ClipSecret, FORMAT_VERSION};
 pub use batch_id::BatchId;
 pub use error::PoolError;
+pub use evaluation::{
+    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict,
+};
 pub use inventory::Inventory;
 pub use keyring::{KeyError, Keyring};
 pub use ledger::Ledger;
 pub use pool::Pool;
 pub use report::{GpuReport, RunReport};
+pub use reports::Latest;
+pub use retraining::{CanaryCheck, CleanCheck, RetrainingReport};
 pub use run::Run;
+pub use versions::{ModelVersion, Role, TunedModel};
 
 /// `bytes` unpredictable bytes, in hex.
 pub fn random_hex(bytes: usize) -> String {
@@ -34,4 +47,8 @@ pub fn random_hex(bytes: usize) -> String {
 fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
     use sha2::Digest;
     hex::encode(sha2::Sha256::digest(bytes))
+}
+
+fn is_hex(text: &str, digits: usize) -> bool {
+    text.len() == digits && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }

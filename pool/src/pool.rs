@@ -9,17 +9,22 @@ use serde_json::json;
 
 use crate::batch::{self, from_json, to_json};
 use crate::store::{Entry, Store, StoreError, is_unfinished};
-use crate::{BatchId, Clip, Inventory, Keyring, PoolError, random_hex};
+use crate::{BatchId, Clip, Inventory, Keyring, PoolError, is_hex, random_hex, reports};
 
-const MAX_MANIFEST_BYTES: u64 = 4 << 20;
-const MAX_AUDIO_BYTES: u64 = 256 << 20;
+pub(crate) const MAX_MANIFEST_BYTES: u64 = 4 << 20;
+pub(crate) const MAX_AUDIO_BYTES: u64 = 256 << 20;
 const OWNER_KEY: &str = "owner.json";
-const PARALLEL_DELETES: usize = 8;
+pub(crate) const PARALLEL_REQUESTS: usize = 8;
 
 /// Every folder that a pool writes, manifests first.
-const FOLDERS: [&str; 7] = [
+const FOLDERS: [&str; 12] = [
     "batches/",
+    "retired/",
     "audio/",
+    "sources/",
+    "reports/",
+    "models/",
+    "checkpoints/",
     "claims/",
     "revoked/",
     "runs/",
@@ -92,7 +97,16 @@ impl Pool {
 
     /// Reads a batch without claiming it, and verifies every clip.
     pub async fn read_batch(&self, id: &BatchId, keys: &Keyring) -> Result<Vec<Clip>, PoolError> {
-        let manifest = self.read(&id.manifest_key(), MAX_MANIFEST_BYTES).await?;
+        self.read_listed(&id.manifest_key(), id, keys).await
+    }
+
+    pub(crate) async fn read_listed(
+        &self,
+        manifest_key: &str,
+        id: &BatchId,
+        keys: &Keyring,
+    ) -> Result<Vec<Clip>, PoolError> {
+        let manifest = self.read(manifest_key, MAX_MANIFEST_BYTES).await?;
         let audio = self.read(&id.audio_key(), MAX_AUDIO_BYTES).await?;
         batch::decode(id, &manifest, audio, keys)
     }
@@ -130,6 +144,7 @@ impl Pool {
         for key_of in [
             BatchId::manifest_key,
             BatchId::audio_key,
+            BatchId::sources_key,
             BatchId::claim_key,
         ] {
             self.delete_keys(ids.iter().map(key_of).collect()).await?;
@@ -141,8 +156,10 @@ impl Pool {
     /// Objects that this release does not recognise are left alone.
     pub async fn delete_orphans(&self, now: Timestamp) -> Result<usize, PoolError> {
         let mut entries = self.store.list("batches/").await?;
+        // In this order, so that a batch that is retired meanwhile is in one listing or the other.
+        entries.extend(self.store.list("retired/").await?);
         let live = batch_ids(&entries);
-        for folder in ["audio/", "claims/", "probes/"] {
+        for folder in ["audio/", "sources/", "claims/", "probes/"] {
             entries.extend(self.store.list(folder).await?);
         }
         entries.retain(|entry| {
@@ -191,7 +208,7 @@ impl Pool {
     pub(crate) async fn delete_keys(&self, keys: Vec<String>) -> Result<(), PoolError> {
         let deletes = stream::iter(keys).map(|key| async move { self.store.delete(&key).await });
         Ok(deletes
-            .buffer_unordered(PARALLEL_DELETES)
+            .buffer_unordered(PARALLEL_REQUESTS)
             .try_collect()
             .await?)
     }
@@ -206,12 +223,12 @@ impl Pool {
 fn is_own(key: &str) -> bool {
     let (folder, file) = key.split_once('/').unwrap_or_default();
     let (name, extension) = file.split_once('.').unwrap_or((file, ""));
-    let is_hex = |text: &str, digits| {
-        text.len() == digits && text.bytes().all(|byte| byte.is_ascii_hexdigit())
-    };
+
     match (folder, extension) {
         ("probes", "") => is_hex(name, 16),
-        ("revoked", "json") => is_hex(name, 12),
+        ("revoked" | "models", "json") | ("checkpoints", "safetensors") => is_hex(name, 12),
+        ("models", "safetensors") => is_hex(name, 64),
+        ("reports", _) => reports::kind_of(key).is_some(),
         ("runs", "json") => name
             .split_once('-')
             .is_some_and(|(revision, _)| is_hex(revision, 12)),
@@ -221,7 +238,7 @@ fn is_own(key: &str) -> bool {
     }
 }
 
-fn batch_ids(entries: &[Entry]) -> BTreeSet<BatchId> {
+pub(crate) fn batch_ids(entries: &[Entry]) -> BTreeSet<BatchId> {
     entries
         .iter()
         .filter_map(|entry| BatchId::of_key(&entry.key))

@@ -1,12 +1,16 @@
 //! What a platform team writes. Doc comments on fields become `kubectl explain`.
 
+mod evaluation;
 mod jobs;
 mod perturbation;
+mod retraining;
 mod source;
 mod storage;
 
+pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker};
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};
 pub use perturbation::{Bpda, Loss, Method, Perturbation, Precision};
+pub use retraining::Retraining;
 pub use source::{Corpus, Source, Synthesized, Voice};
 pub use storage::{DeletionPolicy, SecretRef, Storage};
 
@@ -14,7 +18,7 @@ use kube::CustomResource;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{CaptchaPoolStatus, Interval, ModelRef};
+use crate::{CaptchaPoolStatus, Interval};
 
 /// A lower-case Kubernetes object name.
 const OBJECT_NAME: &str = r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
@@ -66,7 +70,7 @@ pub struct CaptchaPoolSpec {
     #[serde(default)]
     pub evaluation: Evaluation,
 
-    /// Reserved: validated and stored, but this release does not retrain.
+    /// When and how the targets are retrained. Unset, the operator retrains only on request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retraining: Option<Retraining>,
 
@@ -137,43 +141,4 @@ impl Default for Admission {
             min_rate: 0.25,
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Evaluation {
-    /// Recognisers that score clips under `generate --judge`. None may be a target.
-    #[schemars(length(min = 1, max = 8))]
-    pub judges: Vec<ModelRef>,
-
-    /// Reserved: validated and stored, but this release does not evaluate on a schedule.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub interval: Option<Interval>,
-
-    /// Reserved: validated and stored, but this release does not act on the success rate of attack.
-    #[serde(rename = "maxSRoA", skip_serializing_if = "Option::is_none")]
-    #[schemars(range(min = 0, max = 1))]
-    pub max_sroa: Option<f64>,
-}
-
-impl Default for Evaluation {
-    fn default() -> Self {
-        Self {
-            judges: vec![ModelRef::from("openai/whisper-small")],
-            interval: None,
-            max_sroa: None,
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Retraining {
-    /// Reserved: whether drift starts a retraining.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub on_drift: Option<bool>,
-
-    /// Reserved: the time between scheduled retrainings.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub interval: Option<Interval>,
 }

@@ -58,6 +58,12 @@ pub struct Perturbation {
     /// starts with `/` or `.`, or `s3://bucket/prefix`.
     #[schemars(length(min = 1, max = 8))]
     pub targets: Vec<ModelRef>,
+
+    /// Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Unset,
+    /// the pool follows each promotion. The operator does not retrain a pinned pool.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(max = 12), pattern(r"^(stock|[0-9a-f]{12})$"))]
+    pub target_version: Option<String>,
 }
 
 impl Default for Perturbation {
@@ -73,6 +79,7 @@ impl Default for Perturbation {
             c2: 0.0,
             momentum: 0.9,
             random_start: true,
+            target_version: None,
             random_clean_ups: true,
             bpda: Bpda::default(),
             precision: Precision::Auto,

@@ -5,7 +5,9 @@ mod complete;
 mod show;
 
 use anyhow::{Context, Result, anyhow};
-use captchapool_crds::{CaptchaPool, RECONCILE_ANNOTATION, REFRESH_ANNOTATION};
+use captchapool_crds::{
+    CaptchaPool, EVALUATE_ANNOTATION, RECONCILE_ANNOTATION, REFRESH_ANNOTATION, RETRAIN_ANNOTATION,
+};
 use clap::{CommandFactory, Parser, Subcommand};
 use jiff::Timestamp;
 use kube::api::{ListParams, Patch, PatchParams};
@@ -54,6 +56,10 @@ enum Command {
     Refresh { name: String },
     /// Look at the pool now, and retry a failed Job
     Reconcile { name: String },
+    /// Measure the pool's SRoA now
+    Evaluate { name: String },
+    /// Retrain the targets now, whatever the cool-down and the budget
+    Retrain { name: String },
     /// Withdraw a revision's clips at once, and restock
     Revoke {
         name: String,
@@ -122,6 +128,10 @@ impl Cli {
             Command::Reconcile { name } => {
                 (name, annotate(RECONCILE_ANNOTATION), "will be reconciled")
             }
+            Command::Evaluate { name } => {
+                (name, annotate(EVALUATE_ANNOTATION), "will be evaluated")
+            }
+            Command::Retrain { name } => (name, annotate(RETRAIN_ANNOTATION), "will be retrained"),
             Command::Suspend { name } => (name, suspend(true), "suspended"),
             Command::Resume { name } => (name, suspend(false), "resumed"),
             Command::Revoke { name, revision } => return cluster.revoke(&name, revision).await,
@@ -188,7 +198,7 @@ impl Cluster {
     async fn revoke(&self, name: &str, revision: Option<String>) -> Result<String> {
         loop {
             let pool = self.get(name).await?;
-            let revision = revision.clone().unwrap_or(pool.spec.revision());
+            let revision = revision.clone().unwrap_or(pool.current_revision());
             let mut revoked = pool.spec.revoked_revisions.clone();
             if !revoked.contains(&revision) {
                 revoked.push(revision.clone());

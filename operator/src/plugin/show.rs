@@ -22,8 +22,9 @@ pub fn list(pools: &[GuardedPool]) -> String {
                     ready,
                     reason,
                     stock,
-                    pool.spec.revision(),
+                    pool.current_revision(),
                     pool.spec.suspend.to_string(),
+                    sroa(pool),
                 ]);
             }
             Err(_) => cells.extend(["False".into(), "InvalidSpec".into()]),
@@ -38,6 +39,7 @@ pub fn list(pools: &[GuardedPool]) -> String {
         "STOCK",
         "REVISION",
         "SUSPENDED",
+        "SROA",
     ];
     table(
         [header.map(String::from).to_vec()]
@@ -59,8 +61,14 @@ pub fn detail(pool: &CaptchaPool, now: Timestamp) -> String {
             ),
         ),
         ("Store", pool.store_uri()),
-        ("Revision", pool.spec.revision()),
+        ("Revision", pool.current_revision()),
+        ("Targets", targets(pool)),
+        ("SRoA", sroa(pool)),
     ];
+    for kind in ["Drifted", "Retrained"] {
+        let found = status.conditions.iter().find(|c| c.type_ == kind);
+        rows.extend(found.map(|c| (kind, format!("{} ({}): {}", c.status, c.reason, c.message))));
+    }
     rows.extend(status.revisions.iter().map(|entry| {
         (
             "In stock",
@@ -81,7 +89,10 @@ pub fn detail(pool: &CaptchaPool, now: Timestamp) -> String {
             .map_or(String::new(), |why| format!(": {why}"));
         (
             "Job",
-            format!("{} {:?} {age:#} ago{why}", job.name, job.result),
+            format!(
+                "{} {:?} {age:#} ago ({:?}){why}",
+                job.name, job.result, job.task
+            ),
         )
     }));
     table(
@@ -97,10 +108,27 @@ pub fn revisions(pool: &CaptchaPool) -> Vec<String> {
         .into_iter()
         .map(|entry| entry.revision)
         .collect();
-    revisions.push(pool.spec.revision());
+    revisions.push(pool.current_revision());
     revisions.sort();
     revisions.dedup();
     revisions
+}
+
+fn sroa(pool: &CaptchaPool) -> String {
+    status(pool)
+        .sroa
+        .map_or("unknown".into(), |sroa| format!("{:.1}%", 100.0 * sroa))
+}
+
+fn targets(pool: &CaptchaPool) -> String {
+    match (
+        &pool.spec.perturbation.target_version,
+        status(pool).promoted_version,
+    ) {
+        (Some(pinned), _) => format!("pinned to {pinned}"),
+        (None, Some(promoted)) => format!("version {promoted}"),
+        (None, None) => "stock".into(),
+    }
 }
 
 fn status(pool: &CaptchaPool) -> CaptchaPoolStatus {

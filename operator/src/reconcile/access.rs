@@ -83,16 +83,28 @@ pub fn owner(pool: &CaptchaPool) -> String {
     )
 }
 
-fn check_tenancy(pool: &CaptchaPool, settings: &Settings) -> Result<(), String> {
-    let endpoint = pool.spec.storage.endpoint.as_deref().unwrap_or("aws");
-    if !settings
+/// A judge that is not allowed stops evaluation and retraining, but not generation.
+pub fn refused_judge(pool: &CaptchaPool, settings: &Settings) -> Option<String> {
+    let mut endpoints = pool.spec.evaluation.endpoints.iter();
+    endpoints
+        .find_map(|judge| check_endpoint("spec.evaluation.endpoints", &judge.url, settings).err())
+}
+
+fn check_endpoint(field: &str, endpoint: &str, settings: &Settings) -> Result<(), String> {
+    if settings
         .allowed_endpoints
         .contains(&Endpoint::parse(endpoint)?)
     {
-        return Err(format!(
-            "spec.storage.endpoint: {endpoint} is not allowed; the administrator can add it to allowedEndpoints"
-        ));
+        return Ok(());
     }
+    Err(format!(
+        "{field}: {endpoint} is not allowed; the administrator can add it to allowedEndpoints"
+    ))
+}
+
+fn check_tenancy(pool: &CaptchaPool, settings: &Settings) -> Result<(), String> {
+    let endpoint = pool.spec.storage.endpoint.as_deref().unwrap_or("aws");
+    check_endpoint("spec.storage.endpoint", endpoint, settings)?;
     if settings.allow_ambient_credentials {
         return Ok(());
     }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use captchapool_crds::CaptchaPool;
-use captchapool_crds::status::JobResult;
+use captchapool_crds::status::{JobResult, Task};
 use captchapool_pool::Pool;
 use jiff::{SignedDuration, Timestamp};
 use k8s_openapi::api::batch::v1::Job;
@@ -12,6 +12,7 @@ use kube::api::{DeleteParams, PostParams};
 use tracing::info;
 
 use super::access::Access;
+use super::observe::Seen;
 use super::plan::Plan;
 use super::state::{Reason, State};
 use super::{Context, job};
@@ -29,6 +30,7 @@ pub enum Started {
     Nothing,
     Job {
         name: String,
+        task: Task,
         clips: u32,
     },
     /// The cache has not caught up with a Job that an earlier reconcile created.
@@ -41,6 +43,7 @@ pub enum Started {
 pub async fn apply(
     pool: &CaptchaPool,
     access: &Access,
+    seen: &Seen,
     plan: &Plan,
     context: &Context,
 ) -> Result<Started, State> {
@@ -61,7 +64,7 @@ pub async fn apply(
         delete_job(pool, name, context).await?;
     }
     let started = match &plan.start {
-        Some(work) => start(pool, access, work.clone(), context)
+        Some(work) => start(pool, access, seen, work.clone(), context)
             .await
             .unwrap_or_else(Started::Blocked),
         None => {
@@ -72,11 +75,13 @@ pub async fn apply(
             Started::Nothing
         }
     };
-    let batches = &plan.turnover.delete;
-    access
-        .store
-        .delete_batches(&batches[..batches.len().min(MAX_BATCH_DELETES)])
-        .await?;
+    let keep = pool.spec.retired_clips();
+    let (retire, delete): (Vec<_>, Vec<_>) =
+        (plan.turnover.delete.iter().take(MAX_BATCH_DELETES).cloned()).partition(|batch| {
+            keep > 0 && !revoked.contains(&batch.revision) && !seen.locked.contains(batch)
+        });
+    access.store.delete_batches(&delete).await?;
+    access.store.retire_batches(&retire, keep).await?;
     sweep(pool, &access.store, plan, context).await?;
     Ok(started)
 }
@@ -100,6 +105,7 @@ pub async fn delete_job(
 async fn start(
     pool: &CaptchaPool,
     access: &Access,
+    seen: &Seen,
     mut work: Work,
     context: &Context,
 ) -> Result<Started, State> {
@@ -132,15 +138,27 @@ async fn start(
             _ => {}
         }
     }
-    let job = job::build(pool, &name, &work, &access.keys_secret, &context.settings)
-        .map_err(|error| State::new(Reason::InvalidSpec, error.to_string()))?;
+    let mut pinned = pool.clone();
+    pinned.spec = pool.spec.pinned_to(seen.latest.promoted_version());
+    let job = job::build(
+        &pinned,
+        &name,
+        &work,
+        &access.keys_secret,
+        &context.settings,
+    )
+    .map_err(|error| State::new(Reason::InvalidSpec, error.to_string()))?;
     let clips = work.pods * work.clips_per_pod;
     let options = PostParams {
         field_manager: Some(names::MANAGER.into()),
         ..PostParams::default()
     };
     match context.beside(&pool.metadata).create(&options, &job).await {
-        Ok(_) => Ok(Started::Job { name, clips }),
+        Ok(_) => Ok(Started::Job {
+            name,
+            task: work.task,
+            clips,
+        }),
         Err(kube::Error::Api(status)) if status.is_already_exists() => {
             Ok(Started::Already { clips })
         }
@@ -175,6 +193,7 @@ async fn sweep(
                 || ripe.any(|time| swept < time && time <= now)
         });
     if is_due && !pool.spec.suspend {
+        store.trim_retired(pool.spec.retired_clips()).await?;
         let count = store.delete_orphans(now).await?;
         if count > 0 {
             info!(count, "deleted orphaned objects");

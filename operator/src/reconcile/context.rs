@@ -2,6 +2,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use captchapool_crds::CaptchaPool;
+use captchapool_pool::Latest;
 use captchapool_pool::store::Connector;
 use jiff::Timestamp;
 use k8s_openapi::NamespaceResourceScope;
@@ -42,6 +43,8 @@ pub struct Notes {
     pub revoked: Option<Vec<String>>,
     /// When the store was last swept for orphans.
     pub swept: Option<Timestamp>,
+    /// The reports at that destination, once they have been read.
+    pub latest: Option<Latest>,
     pub figures: Figures,
 }
 

@@ -1,7 +1,9 @@
-//! Builds a generation Job. Pure. The image, the command and the security context come from the
+//! Builds a Job. Pure. The image, the command and the security context come from the
 //! operator alone.
 
 use captchapool_crds::CaptchaPool;
+use captchapool_crds::spec::JudgeEndpoint;
+use captchapool_crds::status::Task;
 use k8s_openapi::api::batch::v1::Job;
 use kube::{Resource, ResourceExt};
 use serde_json::{Value, json};
@@ -17,6 +19,7 @@ const METRICS_PORT: u16 = 9090;
 const TERMINATION_LOG: &str = "/dev/termination-log";
 const MANIFEST_FOLDER: &str = "/etc/captchapool/manifest";
 const KEYS_FOLDER: &str = "/etc/captchapool/sealing";
+const JUDGE_KEY_ENTRY: &str = "apiKey";
 const MODELS_FOLDER: &str = "/models";
 
 pub fn build(
@@ -31,6 +34,7 @@ pub fn build(
     labels[names::MANAGED_BY_LABEL] = json!(names::MANAGER);
     labels[names::POOL_KEY] = json!(names::pool_label(&pool.name_any()));
     labels[names::REVISION_LABEL] = json!(work.revision);
+    labels[names::TASK_LABEL] = json!(work.task);
     let template = json!({
         "metadata": {
             "labels": labels,
@@ -138,21 +142,16 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
     } else {
         "0.0.0.0"
     };
-    let mut args = vec![
-        "generate".to_owned(),
+    let mut args = command(job_name, work);
+    args.extend([
         format!("--file={MANIFEST_FOLDER}/pool.json"),
         format!("--keys={KEYS_FOLDER}/{KEYS_ENTRY}"),
         format!("--model-cache={MODELS_FOLDER}"),
-        format!("--count={}", work.clips_per_pod),
-        format!(
-            "--run={}/$(JOB_COMPLETION_INDEX)",
-            work.run_prefix(job_name)
-        ),
         format!("--device={device}"),
         format!("--metrics-listen={any_address}:{METRICS_PORT}"),
         format!("--report={TERMINATION_LOG}"),
         "--json".to_owned(),
-    ];
+    ]);
     let mirror = jobs
         .models
         .as_ref()
@@ -163,7 +162,7 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
         "image": image,
         "command": ["captchapool-generator"],
         "args": args,
-        "env": environment(pool),
+        "env": environment(pool, work.task),
         "ports": [{"name": "metrics", "containerPort": METRICS_PORT}],
         "resources": resources(pool),
         "terminationMessagePath": TERMINATION_LOG,
@@ -181,9 +180,24 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
     })
 }
 
+fn command(job_name: &str, work: &Work) -> Vec<String> {
+    match work.task {
+        Task::Generate => vec![
+            "generate".into(),
+            format!("--count={}", work.clips_per_pod),
+            format!(
+                "--run={}/$(JOB_COMPLETION_INDEX)",
+                work.run_prefix(job_name)
+            ),
+        ],
+        Task::Evaluate => vec!["evaluate".into(), format!("--revision={}", work.revision)],
+        Task::Retrain => vec!["retrain".into(), format!("--run={job_name}")],
+    }
+}
+
 /// Only these entries of the Secret are taken. With all of them, a tenant could set `LD_PRELOAD`, or
 /// an endpoint that the administrator has not allowed.
-fn environment(pool: &CaptchaPool) -> Vec<Value> {
+fn environment(pool: &CaptchaPool, task: Task) -> Vec<Value> {
     let mut variables = vec![json!({"name": "HOME", "value": "/tmp"})];
     if let Some(secret) = &pool.spec.storage.credentials_secret_ref {
         variables.push(json!({"name": "AWS_EC2_METADATA_DISABLED", "value": "true"}));
@@ -194,6 +208,13 @@ fn environment(pool: &CaptchaPool) -> Vec<Value> {
                 json!({"name": key, "valueFrom": {"secretKeyRef": reference}})
             }),
         );
+    }
+    if task != Task::Generate {
+        let endpoints = pool.spec.evaluation.endpoints.iter().enumerate();
+        variables.extend(endpoints.filter_map(|(index, endpoint)| {
+      let reference = json!({"name": endpoint.api_key_secret_ref.as_ref()?.name, "key": JUDGE_KEY_ENTRY});
+      Some(json!({"name": JudgeEndpoint::key_variable(index), "valueFrom": {"secretKeyRef": reference}}))
+   }));
     }
     variables
 }

@@ -3,8 +3,10 @@
 
 mod access;
 mod apply;
+mod backoff;
 mod context;
 mod finalize;
+mod findings;
 mod job;
 mod observe;
 mod plan;
@@ -12,6 +14,7 @@ mod progress;
 mod report;
 mod state;
 mod status;
+mod strength;
 mod turnover;
 
 pub use context::Context;
@@ -91,7 +94,7 @@ async fn advance(pool: &CaptchaPool, context: &Context) -> Outcome {
     let access = access::resolve(pool, context).await?;
     let seen = observe::observe(pool, &access, context).await?;
     let plan = plan::plan(pool, &seen, Timestamp::now());
-    let started = apply::apply(pool, &access, &plan, context).await?;
+    let started = apply::apply(pool, &access, &seen, &plan, context).await?;
     Ok(Done {
         plan,
         started,

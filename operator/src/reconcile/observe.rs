@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use captchapool_crds::status::Task;
 use captchapool_crds::{CaptchaPool, RECONCILE_ANNOTATION};
-use captchapool_pool::{BatchId, Inventory};
+use captchapool_pool::{BatchId, Inventory, Latest};
 use jiff::Timestamp;
 use kube::ResourceExt;
 use kube::api::ListParams;
 use serde_json::json;
 
 use super::Context;
-use super::access::{Access, owner};
+use super::access::{Access, owner, refused_judge};
 use super::progress::{Progress, assess};
 use super::state::State;
 use crate::names::hash;
@@ -27,6 +28,9 @@ pub struct Seen {
     /// Unclaimed batches whose key is not in the Secret. They are no stock, and stay until they expire
     /// in case the key is put back.
     pub locked: Vec<BatchId>,
+    pub latest: Latest,
+    /// Why the pool may not use one of its judges.
+    pub refused_judge: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,23 +70,55 @@ pub async fn observe(
         .unclaimed
         .extract_if(.., |batch| !batch.opens_with(&access.keys))
         .collect();
-    let template = template(pool, access, &context.settings);
+    let destination = destination(pool);
     if context.notes(&pool.metadata, |notes| {
-        notes.verified.as_ref() != Some(&template.destination)
+        notes.verified.as_ref() != Some(&destination)
     }) {
         access.store.probe().await?;
         access.store.take_ownership(&owner(pool)).await?;
         context.notes(&pool.metadata, |notes| {
-            (notes.verified, notes.revoked, notes.swept) =
-                (Some(template.destination.clone()), None, None);
+            (notes.verified, notes.revoked, notes.swept, notes.latest) =
+                (Some(destination), None, None, None);
         });
     }
+    let latest = latest_reports(pool, &jobs, access, context).await?;
     Ok(Seen {
-        template,
+        template: template(pool, latest.promoted_version(), access, &context.settings),
+        latest,
+        refused_judge: refused_judge(pool, &context.settings),
         jobs,
         inventory,
         locked,
     })
+}
+
+/// Reading costs a request, so it is skipped for a pool that has no reason to have news.
+async fn latest_reports(
+    pool: &CaptchaPool,
+    jobs: &[SeenJob],
+    access: &Access,
+    context: &Context,
+) -> Result<Latest, State> {
+    let status = pool.status.clone().unwrap_or_default();
+    let may_have_reported = |job: &SeenJob| {
+        job.work.task != Task::Generate
+            && !status.history.iter().any(|record| record.name == job.name)
+    };
+    let may_have_news = pool.spec.evaluation_interval().is_some()
+        || jobs.iter().any(may_have_reported)
+        || pool.annotations().get(RECONCILE_ANNOTATION)
+            != status.last_handled_reconcile_at.as_ref();
+    let latest = match context.notes(&pool.metadata, |notes| notes.latest.clone()) {
+        Some(known) if !may_have_news => return Ok(known),
+        known => {
+            access
+                .store
+                .latest_reports(known.unwrap_or_default())
+                .await?
+        }
+    };
+    context.notes(&pool.metadata, |notes| notes.latest = Some(latest.clone()));
+    Ok(latest)
 }
 
 /// A Job's ending is recorded once, so its pods are then read from the API server: the cache may
@@ -107,9 +143,17 @@ async fn pods(
     Ok(pods.into_iter().map(Arc::new).collect())
 }
 
-fn template(pool: &CaptchaPool, access: &Access, settings: &Settings) -> Work {
-    let spec = &pool.spec;
-    let destination = json!([pool.store_uri(), spec.storage.endpoint]);
+fn destination(pool: &CaptchaPool) -> String {
+    hash(json!([pool.store_uri(), pool.spec.storage.endpoint]).to_string())
+}
+
+fn template(
+    pool: &CaptchaPool,
+    promoted: Option<&str>,
+    access: &Access,
+    settings: &Settings,
+) -> Work {
+    let spec = &pool.spec.pinned_to(promoted);
     let images = [
         &settings.generator_image,
         &settings.generator_cuda_image,
@@ -121,6 +165,7 @@ fn template(pool: &CaptchaPool, access: &Access, settings: &Settings) -> Work {
         settings.generator_pull_secrets
     ]);
     let placement = json!([spec.jobs, images, secrets]);
+    let judge_secrets = (spec.evaluation.endpoints.iter()).map(|judge| &judge.api_key_secret_ref);
     let retry = pool.annotations().get(RECONCILE_ANNOTATION);
     let inputs = json!([
         spec.revision(),
@@ -133,8 +178,9 @@ fn template(pool: &CaptchaPool, access: &Access, settings: &Settings) -> Work {
     Work {
         revision: spec.revision(),
         gpus_per_pod: spec.jobs.gpus,
-        destination: hash(destination.to_string()),
+        destination: destination(pool),
         placement: hash(placement.to_string()),
+        judge_secrets: hash(json!(judge_secrets.collect::<Vec<_>>()).to_string()),
         inputs: hash(inputs.to_string()),
         ..Work::default()
     }

@@ -1,28 +1,26 @@
 //! Decides what to do about a pool, from what was seen. Pure.
 
-use captchapool_crds::status::{JobRecord, JobResult};
+use captchapool_crds::status::{JobRecord, JobResult, Task};
 use captchapool_crds::{CaptchaPool, CaptchaPoolSpec, REFRESH_ANNOTATION};
 use captchapool_pool::{Inventory, RunReport};
 use jiff::{SignedDuration, Timestamp};
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::Time;
 use kube::ResourceExt;
 
+use super::backoff::{FAILURES_TO_LONGEST, back_off};
 use super::observe::{Seen, SeenJob};
 use super::progress::Progress;
 use super::state::{Reason, State};
+use super::strength::{self, Strength};
 use super::turnover::{Turnover, turn_over};
 use crate::views::Work;
 
 pub const HISTORY_LENGTH: usize = 10;
-const FIRST_BACKOFF: SignedDuration = SignedDuration::from_secs(10);
-const LONGEST_BACKOFF: SignedDuration = SignedDuration::from_mins(30);
-
-/// The cause may be mended where the operator cannot see it, such as in a corpus or a bucket policy.
-const AFTER_A_REFUSAL: SignedDuration = SignedDuration::from_hours(1);
 
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub turnover: Turnover,
+    pub strength: Strength,
     pub in_flight: u32,
     pub start: Option<Work>,
     pub delete_jobs: Vec<String>,
@@ -36,7 +34,7 @@ pub struct Plan {
 }
 
 pub fn plan(pool: &CaptchaPool, seen: &Seen, now: Timestamp) -> Plan {
-    let spec = &pool.spec;
+    let spec = &pool.spec.pinned_to(seen.latest.promoted_version());
     // A time in the future would make every new batch stale as soon as it was made.
     let requested = pool
         .annotations()
@@ -51,33 +49,23 @@ pub fn plan(pool: &CaptchaPool, seen: &Seen, now: Timestamp) -> Plan {
             .collect(),
         ..Plan::default()
     };
+    let active = plan.review_jobs(spec, seen, now);
     let mut busy_pods = 0;
-    for job in plan.review_jobs(spec, seen, now) {
+    for job in active.iter().filter(|job| job.work.task == Task::Generate) {
         busy_pods += job.work.pods;
         plan.count_in_flight(job, &seen.inventory);
     }
+    plan.start = plan.restock(spec, &seen.template, busy_pods, now);
+    plan.strength = strength::plan(pool, seen, &plan, &active, now);
 
-    let shortfall = plan
-        .turnover
-        .target
-        .saturating_sub(plan.turnover.fresh + plan.in_flight);
-    let free_pods = spec.jobs.parallelism.saturating_sub(busy_pods);
-    if spec.suspend || shortfall == 0 || plan.back_off(&seen.template.inputs, now) || free_pods == 0
-    {
-        return plan;
-    }
+    // One Job starts at a time, and stock comes first. Its creation causes the next reconcile.
     let known = seen.jobs.iter().map(|job| job.work.sequence);
     let last = known
         .chain(plan.history.iter().map(|record| record.sequence))
         .max();
-    // A pod spends a while loading models, so it is not started for less than a batch.
-    let pods = free_pods
-        .min(shortfall.div_ceil(spec.storage.batch_size.min(spec.jobs.clips_per_pod).max(1)));
-    plan.start = Some(Work {
+    plan.start = plan.start.or(plan.strength.start.take()).map(|work| Work {
         sequence: last.unwrap_or(0).saturating_add(1),
-        pods,
-        clips_per_pod: shortfall.div_ceil(pods).min(spec.jobs.clips_per_pod),
-        ..seen.template.clone()
+        ..work
     });
     plan
 }
@@ -109,7 +97,7 @@ impl Plan {
                     self.record(job, *result, message.clone(), reports.clone(), now);
                 }
                 Progress::Active { has_started, .. } => {
-                    match obsolescence(job, *has_started, spec, &seen.template) {
+                    match obsolescence(job, *has_started, spec, seen) {
                         Some(why) => self.record(
                             job,
                             JobResult::Cancelled,
@@ -140,6 +128,7 @@ impl Plan {
     ) {
         let record = JobRecord {
             name: job.name.clone(),
+            task: job.work.task,
             sequence: job.work.sequence,
             inputs: job.work.inputs.clone(),
             result,
@@ -150,12 +139,30 @@ impl Plan {
         self.ended.push((record, reports));
     }
 
-    /// A record stays while its Job exists, or the Job would be counted a second time.
+    /// A record stays while its Job exists, or the Job would be counted a second time. So do the
+    /// latest failures of each task, which set its back-off, or else its last record.
     fn trim_history(&mut self, seen: &Seen) {
         let highest = self.history.iter().map(|record| record.sequence).max();
+        let mut latest = Vec::new();
+        for task in [Task::Generate, Task::Evaluate, Task::Retrain] {
+            let own = self
+                .history
+                .iter()
+                .rev()
+                .filter(|record| record.task == task);
+            let failures = own
+                .clone()
+                .take_while(|record| record.result == JobResult::Failed)
+                .count();
+            latest.extend(
+                own.take(failures.clamp(1, FAILURES_TO_LONGEST))
+                    .map(|record| record.sequence),
+            );
+        }
         let mut surplus = self.history.len().saturating_sub(HISTORY_LENGTH);
         self.history.retain(|record| {
             let is_needed = Some(record.sequence) == highest
+                || latest.contains(&record.sequence)
                 || seen.jobs.iter().any(|job| job.name == record.name);
             let stays = surplus == 0 || is_needed;
             surplus -= usize::from(!stays);
@@ -196,42 +203,30 @@ impl Plan {
         }
     }
 
-    /// Whether failures with the same inputs hold the next Job back.
-    fn back_off(&mut self, inputs: &str, now: Timestamp) -> bool {
-        let tried = self
-            .history
-            .iter()
-            .rev()
-            .filter(|record| record.result != JobResult::Cancelled);
-        let failures: Vec<&JobRecord> = tried
-            .take_while(|record| record.result != JobResult::Succeeded && record.inputs == inputs)
-            .collect();
-        let Some(JobRecord {
-            name,
-            result,
-            message,
-            finished_at,
-            ..
-        }) = failures.first()
-        else {
-            return false;
-        };
-        let why = message.as_deref().unwrap_or("no reason was given");
-        let (reason, wait) = match result {
-            JobResult::Refused => (Reason::JobRefused, AFTER_A_REFUSAL),
-            _ => (
-                Reason::JobFailed,
-                (FIRST_BACKOFF * (1 << (failures.len() - 1).min(10))).min(LONGEST_BACKOFF),
-            ),
-        };
-        let retry_at = finished_at.0 + wait;
-        if now >= retry_at {
-            return false;
+    /// The Job that makes up the shortfall, if one may start.
+    fn restock(
+        &mut self,
+        spec: &CaptchaPoolSpec,
+        template: &Work,
+        busy_pods: u32,
+        now: Timestamp,
+    ) -> Option<Work> {
+        let shortfall = (self.turnover.target).saturating_sub(self.turnover.fresh + self.in_flight);
+        if spec.suspend || shortfall == 0 {
+            return None;
         }
-        let message = format!("Job {name} failed, and the next starts at {retry_at}: {why}");
-        self.hindrance = Some(State::new(reason, message));
-        self.retry_in = Some(retry_at.duration_since(now));
-        true
+        if let Some((why, wait)) = back_off(&self.history, template, now) {
+            (self.hindrance, self.retry_in) = (Some(why), Some(wait));
+            return None;
+        }
+        // A pod spends a while loading models, so it is not started for less than a batch.
+        let least = spec.storage.batch_size.min(spec.jobs.clips_per_pod).max(1);
+        let pods = (spec.jobs.parallelism.saturating_sub(busy_pods)).min(shortfall.div_ceil(least));
+        (pods > 0).then(|| Work {
+            pods,
+            clips_per_pod: shortfall.div_ceil(pods).min(spec.jobs.clips_per_pod),
+            ..template.clone()
+        })
     }
 }
 
@@ -240,19 +235,27 @@ fn obsolescence(
     job: &SeenJob,
     has_started: bool,
     spec: &CaptchaPoolSpec,
-    wanted: &Work,
+    seen: &Seen,
 ) -> Option<&'static str> {
+    let wanted = &seen.template;
+    let has_promoted =
+        (seen.latest.retraining.iter()).any(|report| report.run.as_ref() == Some(&job.name));
+    let lacks_secrets =
+        job.work.task != Task::Generate && job.work.judge_secrets != wanted.judge_secrets;
     let reasons = [
         (spec.suspend, "the pool was suspended"),
         (spec.size == 0, "the pool was scaled to zero"),
-        (job.work.revision != wanted.revision, "the revision changed"),
+        (
+            job.work.revision != wanted.revision && !has_promoted,
+            "the revision changed",
+        ),
         (
             job.work.destination != wanted.destination,
             "the storage changed",
         ),
         // Otherwise correcting a wrong node selector or image would never take effect.
         (
-            !has_started && job.work.placement != wanted.placement,
+            !has_started && (job.work.placement != wanted.placement || lacks_secrets),
             "its settings changed before it started",
         ),
     ];

@@ -1,6 +1,6 @@
 //! The one place that writes status, events and metrics.
 
-use captchapool_crds::status::JobResult;
+use captchapool_crds::status::{JobResult, Task};
 use captchapool_crds::{CaptchaPool, CaptchaPoolStatus};
 use jiff::Timestamp;
 use k8s_openapi::api::core::v1::ObjectReference;
@@ -13,12 +13,14 @@ use serde_json::json;
 use tracing::{info, warn};
 
 use super::apply::Started;
+use super::findings::{DRIFTED, RETRAINED, is_bad_news};
+use super::plan::Plan;
 use super::state::{Reason, State};
 use super::status::{self, Done, Outcome};
 use super::turnover::CLAIM_WINDOW;
 use super::{Context, finalize};
 use crate::caches::GuardedPool;
-use crate::metrics::{Figures, StockFigures};
+use crate::metrics::{Figures, StockFigures, StrengthFigures};
 use crate::names;
 
 /// `version` is the pool's latest resource version.
@@ -32,14 +34,19 @@ pub async fn report(
     let reference = pool.object_ref(&());
     match outcome {
         Ok(Done {
-            started: Started::Job { name, clips },
+            started: Started::Job { name, task, clips },
             ..
         }) => {
+            let does = match task {
+                Task::Generate => format!("makes {clips} clips"),
+                Task::Evaluate => "evaluates the pool".into(),
+                Task::Retrain => "retrains the targets".into(),
+            };
             publish(
                 &reference,
                 false,
                 "JobStarted",
-                &format!("Job {name} makes {clips} clips"),
+                &format!("Job {name} {does}"),
                 context,
             )
             .await;
@@ -63,7 +70,7 @@ pub async fn report(
     write_status(&pool.metadata, version, &status, context).await?;
     for (record, reports) in outcome.iter().flat_map(|done| &done.plan.ended) {
         context.notes(&pool.metadata, |notes| {
-            notes.figures.count_job(record.result, reports)
+            notes.figures.count_job(record, reports)
         });
         let is_fault = matches!(record.result, JobResult::Failed | JobResult::Refused);
         let note = format!(
@@ -80,8 +87,21 @@ pub async fn report(
         )
         .await;
     }
-    let reason = format!("{:?}", state.reason);
     let mut before = pool.status.iter().flat_map(|status| &status.conditions);
+    for found in &status.conditions {
+        let is_news = !before.clone().any(|old| old.reason == found.reason);
+        if is_news && [DRIFTED, RETRAINED].contains(&found.type_.as_str()) {
+            publish(
+                &reference,
+                is_bad_news(&found.reason),
+                &found.reason,
+                &found.message,
+                context,
+            )
+            .await;
+        }
+    }
+    let reason = format!("{:?}", state.reason);
     let was_announced = matches!(state.reason, Reason::JobFailed | Reason::JobRefused);
     if !was_announced && !before.any(|condition| condition.reason == reason) {
         publish(
@@ -198,6 +218,20 @@ fn update_gauges(
     figures.size = pool.spec.size;
     figures.refresh_interval_seconds = pool.spec.refresh.interval.duration().as_secs_f64();
     figures.is_suspended = pool.spec.suspend;
+    if let Ok(Done {
+        plan: Plan { strength, .. },
+        ..
+    }) = outcome
+    {
+        figures.strength = StrengthFigures {
+            interval: pool.spec.evaluation_interval(),
+            max_sroa: pool.spec.evaluation.limit(),
+            evaluation: strength.evaluation.clone(),
+            is_retraining: strength.retrain.running.is_some(),
+            was_promoted: strength.retraining.as_ref().map(|report| report.promoted),
+            budget_left: strength.budget_left,
+        };
+    }
     figures.stock = outcome.as_ref().ok().map(|Done { plan, .. }| StockFigures {
         clips: status.stock,
         in_flight: status.in_flight,

@@ -22,6 +22,7 @@ pub enum Reason {
     InvalidSecret,
     InvalidSpec,
     StoreRefused,
+    RetrainingBudgetSpent,
 }
 
 impl Reason {
@@ -30,7 +31,12 @@ impl Reason {
         use Reason::*;
         matches!(
             self,
-            JobRefused | NotAllowed | InvalidSecret | InvalidSpec | StoreRefused
+            JobRefused
+                | NotAllowed
+                | InvalidSecret
+                | InvalidSpec
+                | StoreRefused
+                | RetrainingBudgetSpent
         )
     }
 

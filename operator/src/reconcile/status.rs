@@ -5,13 +5,16 @@ use std::time::Duration;
 
 use captchapool_crds::status::RevisionStock;
 use captchapool_crds::{CaptchaPool, CaptchaPoolStatus, RECONCILE_ANNOTATION};
+use captchapool_pool::EvaluationReport;
 use jiff::Timestamp;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::{Condition, Time};
 use kube::ResourceExt;
 
 use super::apply::{MAX_BATCH_DELETES, Started};
+use super::findings::{DRIFTED, Finding, RETRAINED, findings};
 use super::plan::Plan;
 use super::state::{Reason, State};
+use super::strength::Strength;
 use crate::gpu_budget;
 
 /// An event's note may have 1,024 bytes.
@@ -29,10 +32,18 @@ pub struct Done {
 
 impl Done {
     fn hindrance(&self) -> Option<&State> {
-        match &self.started {
+        let blocked = match &self.started {
             Started::Blocked(problem) => Some(problem),
-            _ => self.plan.hindrance.as_ref(),
-        }
+            _ => None,
+        };
+        let all = [
+            blocked,
+            self.plan.hindrance.as_ref(),
+            self.plan.strength.stall.as_ref(),
+        ];
+        all.into_iter()
+            .flatten()
+            .min_by_key(|problem| !problem.reason.stalls())
     }
 }
 
@@ -45,7 +56,14 @@ pub fn summarise(
     // If the store could not be read, the last counts stand.
     let mut status = pool.status.clone().unwrap_or_default();
     status.observed_generation = pool.metadata.generation;
-    status.revision = Some(pool.spec.revision());
+    if let Ok(done) = outcome {
+        note_strength(&mut status, &done.plan.strength);
+    }
+    let revision = pool
+        .spec
+        .pinned_to(status.promoted_version.as_deref())
+        .revision();
+    let is_same_revision = status.revision.replace(revision) == status.revision;
     status.last_handled_reconcile_at = pool.annotations().get(RECONCILE_ANNOTATION).cloned();
     let state = match outcome {
         Ok(done) => {
@@ -54,8 +72,44 @@ pub fn summarise(
         }
         Err(problem) => problem.clone(),
     };
-    status.conditions = conditions(&state, pool.metadata.generation, &status.conditions, now);
+    let (before, generation) = (
+        std::mem::take(&mut status.conditions),
+        pool.metadata.generation,
+    );
+    status.conditions = conditions(&state, generation, &before, now);
+    match outcome {
+        Ok(done) => {
+            let found = findings(&pool.spec, &done.plan.strength).into_iter();
+            status
+                .conditions
+                .extend(found.map(|finding| dated(finding, generation, &before, now)));
+        }
+        Err(_) => {
+            let stands =
+                |c: &Condition| c.type_ == RETRAINED || (c.type_ == DRIFTED && is_same_revision);
+            status.conditions.extend(before.into_iter().filter(stands));
+            status.sroa = status.sroa.filter(|_| is_same_revision);
+        }
+    }
     (status, state)
+}
+
+fn note_strength(status: &mut CaptchaPoolStatus, strength: &Strength) {
+    status.sroa = strength
+        .evaluation
+        .as_ref()
+        .and_then(EvaluationReport::known_sroa);
+    status.promoted_version = strength
+        .retraining
+        .as_ref()
+        .and_then(|report| report.version.clone());
+    status.retrained_at.clone_from(&strength.retrained_at);
+    status
+        .last_handled_evaluate_at
+        .clone_from(&strength.evaluate.handled_request);
+    status
+        .last_handled_retrain_at
+        .clone_from(&strength.retrain.handled_request);
 }
 
 fn count(
@@ -125,20 +179,14 @@ pub fn conditions(
     before: &[Condition],
     now: Timestamp,
 ) -> Vec<Condition> {
-    let condition = |kind: &str, holds: bool| {
-        let status = if holds { "True" } else { "False" };
-        let unchanged = before
-            .iter()
-            .find(|c| c.type_ == kind && c.status == status);
-        let now = Time(Timestamp::from_second(now.as_second()).unwrap_or(now));
-        Condition {
-            type_: kind.into(),
-            status: status.into(),
+    let condition = |kind, holds| {
+        let finding = Finding {
+            kind,
+            holds: Some(holds),
             reason: format!("{:?}", state.reason),
-            message: abridged(&state.message).into(),
-            observed_generation: generation,
-            last_transition_time: unchanged.map_or(now, |c| c.last_transition_time.clone()),
-        }
+            message: state.message.clone(),
+        };
+        dated(finding, generation, before, now)
     };
     let is_ready = state.reason == Reason::Stocked;
     let mut conditions = vec![condition("Ready", is_ready)];
@@ -148,6 +196,29 @@ pub fn conditions(
         conditions.push(condition("Reconciling", true));
     }
     conditions
+}
+
+fn dated(
+    finding: Finding,
+    generation: Option<i64>,
+    before: &[Condition],
+    now: Timestamp,
+) -> Condition {
+    let status = finding
+        .holds
+        .map_or("Unknown", |holds| if holds { "True" } else { "False" });
+    let unchanged = before
+        .iter()
+        .find(|c| c.type_ == finding.kind && c.status == status);
+    let now = Time(Timestamp::from_second(now.as_second()).unwrap_or(now));
+    Condition {
+        type_: finding.kind.into(),
+        status: status.into(),
+        reason: finding.reason,
+        message: abridged(&finding.message).into(),
+        observed_generation: generation,
+        last_transition_time: unchanged.map_or(now, |c| c.last_transition_time.clone()),
+    }
 }
 
 pub fn abridged(message: &str) -> &str {
@@ -167,7 +238,10 @@ pub fn next_look(outcome: &Outcome, poll_interval: Duration) -> Duration {
             started: Started::Blocked(problem),
             ..
         }) if !problem.reason.stalls() => Some(gpu_budget::ASK_AGAIN),
-        Ok(Done { plan, .. }) => plan.retry_in.map(|wait| wait.unsigned_abs()),
+        Ok(Done { plan, .. }) => {
+            let waits = plan.retry_in.into_iter().chain(plan.strength.retry_in);
+            waits.min().map(|wait| wait.unsigned_abs())
+        }
         Err(problem) => (!problem.reason.stalls()).then_some(AFTER_A_FAULT),
     };
     sooner.map_or(poll_interval, |sooner| sooner.min(poll_interval))

@@ -7,6 +7,7 @@ use futures::future::join_all;
 use futures::{StreamExt, stream};
 use jiff::Timestamp;
 
+use crate::closed_loop::*;
 use crate::{REVISION, clips, write};
 
 /// Runs every case, each in a store of its own.
@@ -29,15 +30,19 @@ pub async fn run(open: impl AsyncFn(&str) -> Arc<dyn Store>) {
         racing_runs_use_every_recording_before_any_twice,
         revocations_follow_what_is_set,
         a_store_has_one_owner_who_deletes_only_its_own,
+        sources_are_sealed_and_go_with_their_batch,
+        retired_batches_are_no_stock_and_only_the_newest_stay,
+        a_version_cannot_be_changed_unnoticed,
+        the_latest_retraining_names_the_promoted_version,
     );
 }
 
-async fn keys_of(pool: &Pool, folder: &str) -> Vec<String> {
+pub async fn keys_of(pool: &Pool, folder: &str) -> Vec<String> {
     let entries = pool.store().list(folder).await.unwrap();
     entries.into_iter().map(|entry| entry.key).collect()
 }
 
-async fn read(pool: &Pool, key: &str) -> Vec<u8> {
+pub async fn read(pool: &Pool, key: &str) -> Vec<u8> {
     pool.store()
         .get(key, 1 << 20)
         .await

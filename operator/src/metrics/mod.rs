@@ -1,10 +1,14 @@
 //! What `/metrics` shows. `docs/metrics.md` describes each series.
 
+mod strength;
+
+pub use strength::StrengthFigures;
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, OnceLock, Weak};
 
-use captchapool_crds::status::JobResult;
+use captchapool_crds::status::{JobRecord, JobResult, Task};
 use captchapool_pool::{GpuReport, RunReport};
 use jiff::Timestamp;
 use prometheus_client::collector::Collector;
@@ -29,6 +33,7 @@ pub struct Figures {
     pub is_suspended: bool,
     /// `None` while the store cannot be read.
     pub stock: Option<StockFigures>,
+    pub strength: StrengthFigures,
     jobs: BTreeMap<JobResult, u32>,
     attempted: f64,
     admitted: f64,
@@ -47,12 +52,15 @@ pub struct StockFigures {
 }
 
 impl Figures {
-    pub fn count_job(&mut self, result: JobResult, reports: &[RunReport]) {
-        *self.jobs.entry(result).or_default() += 1;
+    pub fn count_job(&mut self, record: &JobRecord, reports: &[RunReport]) {
+        let is_generation = record.task == Task::Generate;
+        *self.jobs.entry(record.result).or_default() += u32::from(is_generation);
         for report in reports {
             self.attempted += f64::from(report.attempted);
             self.admitted += f64::from(report.admitted);
-            self.generation_seconds += report.seconds;
+            if is_generation {
+                self.generation_seconds += report.seconds;
+            }
             if let Some(gpu) = &report.gpu {
                 self.gpu_seconds += gpu.seconds;
                 self.gpu_joules += gpu.joules.unwrap_or(0.0);
@@ -195,6 +203,7 @@ impl Collector for Metrics {
 fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Result {
     for (kind, all) in [
         (MetricType::Gauge, &GAUGES[..]),
+        (MetricType::Gauge, &strength::GAUGES),
         (MetricType::Counter, &COUNTERS),
     ] {
         for (name, help, value) in all {
@@ -208,8 +217,12 @@ fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Resu
             }
         }
     }
-    let mut family =
-        encoder.encode_descriptor("jobs", "Finished Jobs.", None, MetricType::Counter)?;
+    let mut family = encoder.encode_descriptor(
+        "jobs",
+        "Finished generation Jobs.",
+        None,
+        MetricType::Counter,
+    )?;
     for pool in pools {
         for (result, label) in JOB_RESULTS {
             let labels = [
@@ -221,5 +234,5 @@ fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Resu
             ConstCounter::new(u64::from(count)).encode(family.encode_family(&labels)?)?;
         }
     }
-    Ok(())
+    strength::encode_judges(pools, encoder)
 }

@@ -1,3 +1,5 @@
+mod closed_loop;
+
 use captchapool_crds::parse_manifest;
 use captchapool_pool::{BatchId, Keyring, Run};
 use captchapool_tests::{seeded, spec_cases};
@@ -23,6 +25,7 @@ impl World {
             parse_manifest(spec_cases::manifest("test", spec).to_string().as_bytes()).unwrap();
         let mut seen = Seen::default();
         seen.template.revision = pool.spec.revision();
+        seen.template.inputs = pool.spec.revision();
         Self {
             pool,
             seen,
@@ -33,11 +36,16 @@ impl World {
     fn edit(&mut self, change: impl FnOnce(&mut CaptchaPoolSpec)) {
         change(&mut self.pool.spec);
         self.pool.metadata.generation = Some(self.pool.metadata.generation.unwrap_or(0) + 1);
-        self.seen.template.revision = self.pool.spec.revision();
+        let promoted = self.seen.latest.promoted_version();
+        self.seen.template.revision = self.pool.spec.pinned_to(promoted).revision();
+        self.seen
+            .template
+            .inputs
+            .clone_from(&self.seen.template.revision);
     }
 
     fn stock(&mut self, revision: Option<&str>, batches: u32, clips: u32) {
-        let revision = revision.map_or(self.pool.spec.revision(), String::from);
+        let revision = revision.map_or(self.seen.template.revision.clone(), String::from);
         let batch = |_| {
             BatchId::new(
                 &revision,

@@ -1,0 +1,164 @@
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{CaptchaPoolSpec, SecretRef};
+use crate::revision::short_hash;
+use crate::{Interval, ModelRef};
+
+const DEFAULT_MAX_SROA: f64 = 0.02;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Evaluation {
+    /// Local recognisers that attack the clips. None may be a target.
+    #[schemars(length(min = 1, max = 8))]
+    pub judges: Vec<ModelRef>,
+
+    /// OpenAI-compatible transcription services that attack them too. What is sent is retired.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 4))]
+    pub endpoints: Vec<JudgeEndpoint>,
+
+    /// A judge that is fine-tuned on this pool's retired clips, as a collector of clips would.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shadow_attacker: Option<ShadowAttacker>,
+
+    /// Also scores each judge with its words snapped to the synthesiser's public grammar.
+    pub snap_to_grammar: bool,
+
+    /// What is done to a clip before each judge hears it: `None`, `Quick` or `Full`.
+    pub clean_ups: CleanUps,
+
+    /// How many live clips are attacked at first.
+    #[schemars(range(min = 1, max = 2000))]
+    pub sample: u32,
+
+    /// A sample too small to decide is doubled, up to this many clips.
+    #[schemars(range(min = 1, max = 2000))]
+    pub max_sample: u32,
+
+    /// The time between evaluations, taken as at least 1m. Each new revision is evaluated too. The
+    /// operator evaluates a pool that sets this, `maxSRoA` or `retraining`; the default is then 24h.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
+
+    /// The pool has drifted once its success rate of attack is clearly above this; 0.02 if unset.
+    #[serde(rename = "maxSRoA", skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 1))]
+    pub max_sroa: Option<f64>,
+}
+
+impl Default for Evaluation {
+    fn default() -> Self {
+        Self {
+            judges: vec![ModelRef::from("openai/whisper-small")],
+            endpoints: Vec::new(),
+            shadow_attacker: None,
+            snap_to_grammar: true,
+            clean_ups: CleanUps::Quick,
+            sample: 50,
+            max_sample: 400,
+            interval: None,
+            max_sroa: None,
+        }
+    }
+}
+
+impl Evaluation {
+    /// `maxSRoA`, or its default.
+    pub fn limit(&self) -> f64 {
+        self.max_sroa.unwrap_or(DEFAULT_MAX_SROA)
+    }
+
+    /// Changes when a report made under these settings could come out otherwise.
+    pub fn fingerprint(&self) -> String {
+        let timeless = Self {
+            interval: None,
+            ..self.clone()
+        };
+        short_hash(&serde_json::json!(timeless).to_string())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub enum CleanUps {
+    None,
+    Quick,
+    Full,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct JudgeEndpoint {
+    /// The API's base, such as `https://api.openai.com/v1`. The administrator must allow it.
+    #[schemars(length(max = 512), pattern(r"^https?://[^\s/?#@]+(/[^\s?#]*)?$"))]
+    pub url: String,
+
+    /// The service's name for the recogniser, such as `whisper-1`.
+    #[schemars(length(max = 128), pattern(r"^[!-~]+$"))]
+    pub model: String,
+
+    /// A Secret in this namespace whose `apiKey` is sent as a bearer token.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub api_key_secret_ref: Option<SecretRef>,
+
+    /// Requests are spaced to stay within this. A clip takes one for each clean-up, and one more.
+    #[serde(default = "default_requests_per_minute")]
+    #[schemars(range(min = 1, max = 60_000))]
+    pub requests_per_minute: u32,
+}
+
+fn default_requests_per_minute() -> u32 {
+    50
+}
+
+impl JudgeEndpoint {
+    /// The variable that gives the generator the key of `endpoints[index]`.
+    pub fn key_variable(index: usize) -> String {
+        format!("CAPTCHAPOOL_ENDPOINT_KEY_{index}")
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct ShadowAttacker {
+    /// The stock model that it starts from. It may be a target's, since attackers have those too.
+    pub model: ModelRef,
+
+    /// It is trained, and trained further, whenever this many retired clips are new to it.
+    #[schemars(range(min = 1, max = 2000))]
+    pub clips: u32,
+
+    /// Passes over those clips.
+    #[schemars(range(min = 1, max = 100))]
+    pub epochs: u32,
+}
+
+impl Default for ShadowAttacker {
+    fn default() -> Self {
+        Self {
+            model: ModelRef::from("openai/whisper-tiny"),
+            clips: 120,
+            epochs: 4,
+        }
+    }
+}
+
+impl CaptchaPoolSpec {
+    /// The time between evaluations, or `None` for a pool that is evaluated only on request.
+    pub fn evaluation_interval(&self) -> Option<Duration> {
+        let is_wanted = self.evaluation.max_sroa.is_some() || self.retraining.is_some();
+        let given = self.evaluation.interval.as_ref().map(Interval::duration);
+        let interval = given.or(is_wanted.then_some(Duration::from_hours(24)))?;
+        Some(interval.max(Duration::from_mins(1)))
+    }
+
+    /// How many retired clips are kept for the shadow attacker and for retraining.
+    pub fn retired_clips(&self) -> u32 {
+        let shadow = self.evaluation.shadow_attacker.as_ref();
+        let retraining = self.retraining.as_ref();
+        shadow.map_or(0, |shadow| 2 * shadow.clips) + retraining.map_or(0, |given| given.clips)
+    }
+}

@@ -1,0 +1,106 @@
+//! The series of the closed loop.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::time::Duration;
+
+use captchapool_pool::{EvaluationReport, JudgeState, Rate, Verdict};
+use jiff::Timestamp;
+use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
+use prometheus_client::metrics::MetricType;
+use prometheus_client::metrics::gauge::ConstGauge;
+
+use super::{Figures, Series};
+
+/// Reports come from a tenant's bucket, so they must not decide how many series there are.
+const MOST_JUDGES: usize = 32;
+const LONGEST_NAME: usize = 160;
+
+#[derive(Clone, Debug, Default)]
+pub struct StrengthFigures {
+    /// `None` for a pool that is evaluated only on request.
+    pub interval: Option<Duration>,
+    pub max_sroa: f64,
+    /// Of the current revision.
+    pub evaluation: Option<EvaluationReport>,
+    pub is_retraining: bool,
+    pub was_promoted: Option<bool>,
+    pub budget_left: Option<u32>,
+}
+
+#[rustfmt::skip]
+pub const GAUGES: [Series; 12] = [
+    ("sroa_ratio", "Share of clips that any judge solves.", |f| report(f)?.known_sroa()),
+    ("sroa_lower_ratio", "Lower end of its 95% interval.", |f| Some(rate(f)?.lower)),
+    ("sroa_upper_ratio", "Upper end of its 95% interval.", |f| Some(rate(f)?.upper)),
+    ("max_sroa_ratio", "The pool's maxSRoA.", |f| is_measured(f).then_some(f.strength.max_sroa)),
+    ("sroa_unknown", "Whether the SRoA is unknown.", |f| is_measured(f).then(|| rate(f).is_none().into())),
+    ("drifted", "Whether the SRoA is clearly above maxSRoA.", drifted),
+    ("evaluation_clips", "Clips that the last evaluation attacked.", |f| Some(report(f)?.clips.into())),
+    ("evaluation_age_seconds", "Time since the last evaluation.", evaluation_age_seconds),
+    ("evaluation_interval_seconds", "Time between evaluations.", |f| Some(f.strength.interval?.as_secs_f64())),
+    ("retraining", "Whether a retraining Job runs.", |f| Some(f.strength.is_retraining.into())),
+    ("retraining_budget_left", "Unprompted retrainings that may still start.", |f| f.strength.budget_left.map(f64::from)),
+    ("last_retraining_promoted", "Whether the last candidate was promoted.", |f| f.strength.was_promoted.map(f64::from)),
+];
+
+fn report(figures: &Figures) -> Option<&EvaluationReport> {
+    figures.strength.evaluation.as_ref()
+}
+
+fn rate(figures: &Figures) -> Option<Rate> {
+    let report = report(figures)?;
+    report.known_sroa().and(report.rate)
+}
+
+fn is_measured(figures: &Figures) -> bool {
+    figures.strength.interval.is_some() || report(figures).is_some()
+}
+
+fn drifted(figures: &Figures) -> Option<f64> {
+    let verdict = report(figures)?.verdict;
+    (verdict != Verdict::Unknown).then(|| (verdict == Verdict::Drifted).into())
+}
+
+fn evaluation_age_seconds(figures: &Figures) -> Option<f64> {
+    let age = Timestamp::now().duration_since(report(figures)?.finished_at);
+    Some(age.as_secs_f64())
+}
+
+pub fn encode_judges(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Result {
+    let help = "Share of clips that one judge solves.";
+    let mut family =
+        encoder.encode_descriptor("judge_sroa_ratio", help, None, MetricType::Gauge)?;
+    for pool in pools {
+        let judges = report(pool).into_iter().flat_map(|report| &report.judges);
+        let scores: BTreeMap<String, f64> = judges
+            .filter(|judge| judge.state == JudgeState::Scored)
+            .filter_map(|judge| Some((label(&judge.name), judge.best?.rate.sroa)))
+            .take(MOST_JUDGES)
+            .collect();
+        for (judge, sroa) in &scores {
+            let labels = [
+                ("namespace", pool.namespace.as_str()),
+                ("pool", &pool.name),
+                ("judge", judge),
+            ];
+            ConstGauge::new(*sroa).encode(family.encode_family(&labels)?)?;
+        }
+    }
+    Ok(())
+}
+
+/// The encoder escapes nothing.
+fn label(name: &str) -> String {
+    let is_safe = |c: char| c.is_ascii_alphanumeric() || " +-./:@_".contains(c);
+    let safe = name.chars().map(|c| if is_safe(c) { c } else { '_' });
+    safe.take(LONGEST_NAME).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_judge_name_cannot_end_its_label() {
+        assert_eq!(super::label("a/b\"} 1\nx{\\"), "a/b__ 1_x__");
+    }
+}

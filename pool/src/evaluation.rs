@@ -1,0 +1,137 @@
+//! What an evaluation found. It holds no answer, transcript or clip id, so it is stored in the open.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+/// Some of a sample of clips, with Wilson's 95% interval for their share.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Rate {
+    pub solved: u32,
+    pub clips: u32,
+    pub sroa: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Rate {
+    /// `None` for an empty sample.
+    pub fn new(solved: u32, clips: u32) -> Option<Self> {
+        const Z: f64 = 1.96;
+        let (k, n) = (f64::from(solved), f64::from(clips));
+        let spread = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt();
+        let bound = |spread: f64| (k + Z * Z / 2.0 + spread) / (n + Z * Z);
+        (clips > 0).then(|| Self {
+            solved,
+            clips,
+            sroa: k / n,
+            lower: bound(-spread).clamp(0.0, k / n),
+            upper: bound(spread).clamp(k / n, 1.0),
+        })
+    }
+}
+
+/// How one attack did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    #[serde(flatten)]
+    pub rate: Rate,
+    /// The mean word error rate, each clip counted as at most 1.
+    pub wer: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum JudgeState {
+    Scored,
+    /// It solves too few of the clean sources for its failures to mean anything.
+    FailsOnClean,
+    /// It did not answer, and has no score.
+    Down,
+    /// A shadow attacker that has too few retired clips to learn from yet.
+    Untrained,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct JudgeReport {
+    pub name: String,
+    pub state: JudgeState,
+    /// Why it is not simply `Scored`, or which version of a shadow attacker it is.
+    pub note: Option<String>,
+    /// With the best clean-up for each clip.
+    pub best: Option<Score>,
+    /// On the clean sources, as they are. Batches without stored sources give none.
+    pub clean: Option<Score>,
+    pub clean_ups: Vec<CleanUpReport>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CleanUpReport {
+    pub name: String,
+    #[serde(flatten)]
+    pub score: Score,
+}
+
+/// Means over the sample, against the clean sources.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Quality {
+    pub snr_db: f64,
+    pub stoi: f64,
+    /// In 16-bit units. Batches without stored sources give none.
+    pub mean_absolute_perturbation: Option<f64>,
+}
+
+/// The pool's SRoA against its `maxSRoA`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    /// The whole interval is at or under the limit.
+    Holds,
+    /// The whole interval is over it.
+    Drifted,
+    /// The interval spans it.
+    Undecided,
+    /// A judge was down, or none can solve clean speech.
+    Unknown,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct EvaluationReport {
+    /// The share of clips that any judge solves under any clean-up. `None` if a judge was down.
+    pub sroa: Option<f64>,
+    /// The same, by the judges that answered. With one down, the truth may be higher.
+    pub rate: Option<Rate>,
+    #[serde(rename = "maxSRoA")]
+    pub max_sroa: f64,
+    pub verdict: Verdict,
+    /// The revisions of the sampled clips.
+    pub revisions: Vec<String>,
+    /// A hash of the `spec.evaluation` that it ran with.
+    pub settings: String,
+    /// Clips sampled, and the live clips that they were drawn from.
+    pub clips: u32,
+    pub available: u32,
+    /// Clips taken out of stock because some of their batch went to an endpoint.
+    pub retired: u32,
+    pub quality: Quality,
+    pub judges: Vec<JudgeReport>,
+    pub finished_at: Timestamp,
+}
+
+impl EvaluationReport {
+    /// The SRoA, unless a judge was down or the judges prove nothing.
+    pub fn known_sroa(&self) -> Option<f64> {
+        self.sroa.filter(|_| self.verdict != Verdict::Unknown)
+    }
+
+    /// The judges that solve the most clips, if the pool has drifted.
+    pub fn drifted_judges(&self) -> Vec<&str> {
+        let solved = |judge: &JudgeReport| judge.best.map(|best| best.rate.solved);
+        let most = self.judges.iter().filter_map(solved).max();
+        (self.judges.iter())
+            .filter(|judge| self.verdict == Verdict::Drifted && solved(judge) == most)
+            .map(|judge| judge.name.as_str())
+            .collect()
+    }
+}

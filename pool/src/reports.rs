@@ -1,0 +1,111 @@
+//! Stored reports of evaluations and retrainings. Their names sort by time, so one listing tells
+//! whether there is news.
+
+use jiff::Timestamp;
+use serde::de::DeserializeOwned;
+
+use crate::batch::{from_json, to_json};
+use crate::{EvaluationReport, Pool, PoolError, RetrainingReport, is_hex, random_hex};
+
+const MAX_REPORT_BYTES: u64 = 4 << 20;
+/// Of each kind. With their pages they still fit in one listing.
+const KEPT_REPORTS: usize = 200;
+const EVALUATION: &str = "evaluation";
+const RETRAINING: &str = "retraining";
+
+/// The latest report of each kind.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Latest {
+    pub evaluation: Option<EvaluationReport>,
+    pub retraining: Option<RetrainingReport>,
+    keys: [Option<String>; 2],
+}
+
+impl Latest {
+    pub fn promoted_version(&self) -> Option<&str> {
+        self.retraining.as_ref()?.version.as_deref()
+    }
+
+    /// The key of the latest evaluation's HTML page.
+    pub fn page_key(&self) -> Option<String> {
+        self.keys[0].as_deref().map(page_key)
+    }
+}
+
+impl Pool {
+    pub async fn write_evaluation(
+        &self,
+        report: &EvaluationReport,
+        page: &str,
+    ) -> Result<(), PoolError> {
+        let (store, key) = (self.store(), new_key(EVALUATION, report.finished_at));
+        store.put(&page_key(&key), page.to_owned().into()).await?;
+        store.put(&key, to_json(report)).await?;
+        self.trim_reports(EVALUATION).await
+    }
+
+    pub async fn write_retraining(&self, report: &RetrainingReport) -> Result<(), PoolError> {
+        let key = new_key(RETRAINING, report.finished_at);
+        self.store().put(&key, to_json(report)).await?;
+        self.trim_reports(RETRAINING).await
+    }
+
+    /// One listing, and a read for each report that `known` does not hold already.
+    pub async fn latest_reports(&self, known: Latest) -> Result<Latest, PoolError> {
+        let listed = self.report_keys().await?;
+        let last = |kind| listed.iter().rfind(|key| kind_of(key) == Some(kind));
+        let mut latest = Latest {
+            keys: [EVALUATION, RETRAINING].map(|kind| last(kind).cloned()),
+            ..known
+        };
+        if latest.keys[0] != known.keys[0] {
+            latest.evaluation = self.read_report(latest.keys[0].as_deref()).await?;
+        }
+        if latest.keys[1] != known.keys[1] {
+            latest.retraining = self.read_report(latest.keys[1].as_deref()).await?;
+        }
+        Ok(latest)
+    }
+
+    async fn read_report<T: DeserializeOwned>(
+        &self,
+        key: Option<&str>,
+    ) -> Result<Option<T>, PoolError> {
+        let Some(key) = key else { return Ok(None) };
+        from_json(key, &self.read(key, MAX_REPORT_BYTES).await?).map(Some)
+    }
+
+    async fn report_keys(&self) -> Result<Vec<String>, PoolError> {
+        let entries = self.store().list("reports/").await?;
+        let keys = entries.into_iter().map(|entry| entry.key);
+        Ok(keys.filter(|key| key.ends_with(".json")).collect())
+    }
+
+    async fn trim_reports(&self, kind: &str) -> Result<(), PoolError> {
+        let mut keys = self.report_keys().await?;
+        keys.retain(|key| kind_of(key) == Some(kind));
+        keys.truncate(keys.len().saturating_sub(KEPT_REPORTS));
+        let with_page = |key: String| [page_key(&key), key];
+        self.delete_keys(keys.into_iter().flat_map(with_page).collect())
+            .await
+    }
+}
+
+fn new_key(kind: &str, at: Timestamp) -> String {
+    let (milliseconds, nonce) = (at.as_millisecond(), random_hex(4));
+    format!("reports/{kind}-{milliseconds:013}-{nonce}.json")
+}
+
+fn page_key(report_key: &str) -> String {
+    report_key.replace(".json", ".html")
+}
+
+/// `None` for an object that a pool did not write.
+pub(crate) fn kind_of(key: &str) -> Option<&str> {
+    let (name, extension) = key.strip_prefix("reports/")?.split_once('.')?;
+    let [kind, time, nonce] = name.split('-').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let is_own = [EVALUATION, RETRAINING].contains(&kind) && is_hex(time, 13) && is_hex(nonce, 8);
+    (is_own && ["json", "html"].contains(&extension)).then_some(kind)
+}

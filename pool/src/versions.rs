@@ -1,0 +1,122 @@
+//! Tuned models. A version's id is the hash of all that it is, so it cannot change unnoticed.
+
+use bytes::Bytes;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::batch::{from_json, to_json};
+use crate::{Pool, PoolError, is_hex, sha256_hex};
+
+/// The most that S3 takes in one PUT.
+pub const MAX_WEIGHTS_BYTES: u64 = 5 << 30;
+const MAX_VERSION_BYTES: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    Target,
+    ShadowAttacker,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ModelVersion {
+    pub role: Role,
+    /// The version that training started from, or `None` for the stock models.
+    pub parent: Option<String>,
+    pub models: Vec<TunedModel>,
+    /// The batches that it was trained on, whose names tell their revisions.
+    pub batches: Vec<String>,
+    pub clips: u32,
+    pub epochs: u32,
+    pub created_at: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TunedModel {
+    /// The stock model, with its commit.
+    pub base: String,
+    /// Of a safetensors file with the weights that differ, under the stock model's names.
+    pub sha256: String,
+}
+
+impl Pool {
+    /// Returns the checksum by which a version names these weights.
+    pub async fn write_weights(&self, weights: Bytes) -> Result<String, PoolError> {
+        let sha256 = sha256_hex(&weights);
+        self.store().put(&weights_key(&sha256), weights).await?;
+        Ok(sha256)
+    }
+
+    pub async fn read_weights(&self, model: &TunedModel) -> Result<Bytes, PoolError> {
+        let key = weights_key(&model.sha256);
+        if !is_hex(&model.sha256, 64) {
+            return Err(PoolError::damaged(&key, "that is no checksum"));
+        }
+        let weights = self.read(&key, MAX_WEIGHTS_BYTES).await?;
+        if sha256_hex(&weights) != model.sha256 {
+            return Err(PoolError::damaged(&key, "it fails its checksum"));
+        }
+        Ok(weights)
+    }
+
+    /// Returns the version's id.
+    pub async fn write_version(&self, version: &ModelVersion) -> Result<String, PoolError> {
+        let body = to_json(version);
+        let id = version_id(&body);
+        self.store().create(&version_key(&id), body).await?;
+        Ok(id)
+    }
+
+    pub async fn read_version(&self, id: &str) -> Result<ModelVersion, PoolError> {
+        let key = version_key(id);
+        let unknown = || PoolError::UnknownVersion(id.to_owned());
+        if !is_hex(id, 12) {
+            return Err(unknown());
+        }
+        let body = self.store().get(&key, MAX_VERSION_BYTES).await?;
+        let body = body.ok_or_else(unknown)?;
+        if version_id(&body) != id {
+            return Err(PoolError::damaged(&key, "it has been changed"));
+        }
+        from_json(&key, &body)
+    }
+
+    /// Every version with its id, oldest first.
+    pub async fn versions(&self) -> Result<Vec<(String, ModelVersion)>, PoolError> {
+        let mut versions = Vec::new();
+        for entry in self.store().list("models/").await? {
+            let file = entry.key.strip_prefix("models/");
+            let id = file.and_then(|file| file.strip_suffix(".json"));
+            if let Some(id) = id.filter(|id| is_hex(id, 12)) {
+                versions.push((id.to_owned(), self.read_version(id).await?));
+            }
+        }
+        versions.sort_by_key(|(_, version)| version.created_at);
+        Ok(versions)
+    }
+
+    /// Deletes versions, and the weights that no remaining version shares.
+    pub async fn delete_versions(&self, ids: &[String]) -> Result<(), PoolError> {
+        let (gone, kept): (Vec<_>, Vec<_>) =
+            (self.versions().await?.into_iter()).partition(|(id, _)| ids.contains(id));
+        let is_shared = |model: &&TunedModel| kept.iter().any(|(_, v)| v.models.contains(model));
+        let models = gone.iter().flat_map(|(_, version)| &version.models);
+        let weights = models.filter(|model| !is_shared(model) && is_hex(&model.sha256, 64));
+        let weights = weights.map(|model| weights_key(&model.sha256)).collect();
+        self.delete_keys(gone.iter().map(|(id, _)| version_key(id)).collect())
+            .await?;
+        self.delete_keys(weights).await
+    }
+}
+
+fn version_id(body: &[u8]) -> String {
+    sha256_hex(body)[..12].to_owned()
+}
+
+fn version_key(id: &str) -> String {
+    format!("models/{id}.json")
+}
+
+fn weights_key(sha256: &str) -> String {
+    format!("models/{sha256}.safetensors")
+}
