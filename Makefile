@@ -17,16 +17,22 @@ CARGO_FLAGS := --release --workspace --locked
 
 # Clips for `make demo`.
 COUNT ?= 4
+# Rounds for `make drift-demo`.
+ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
 PARTS ?= speed memory strength paper operator
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
+.PHONY: demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
 		--audition target/demo/audition --judge --reveal
 	@echo; echo "The pool is in target/demo/store. Listen to its clips in target/demo/audition."
+
+drift-demo: models services
+	rm -rf target/drift-demo && mkdir -p target/drift-demo
+	$(PROGRAMS)/drift-demo target/drift-demo $(ROUNDS)
 
 test: models services
 	@scripts/setup-packages.sh ffmpeg taskset=util-linux
@@ -67,6 +73,7 @@ crd: setup
 
 reference: models peer
 	$(PEER)/python bench/reference.py
+	$(PEER)/python bench/filters.py
 
 bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator,$(PARTS)),services)
 	$(if $(filter speed,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \

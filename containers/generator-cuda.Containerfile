@@ -2,7 +2,7 @@
 ARG BASE=debian:12-slim
 FROM ${BASE}
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends ca-certificates espeak-ng \
+    && apt-get install --yes --no-install-recommends ca-certificates espeak-ng ffmpeg \
     && rm -rf /var/lib/apt/lists/*
 COPY target/dist/captchapool-cuda/lib /usr/local/lib
 COPY target/dist/captchapool-cuda/bin/captchapool-generator /usr/local/bin/

@@ -1,15 +1,23 @@
-//! Makes adversarial audio CAPTCHAs: sources, recognisers, perturbation and admission. This is the
-//! only crate that links libtorch.
+//! Makes adversarial audio CAPTCHAs: sources, recognisers, perturbation, admission, evaluation and
+//! retraining. This is the only crate that links libtorch.
 
 pub mod command;
 pub mod compute;
+mod evaluate;
 pub mod failure;
+mod http;
 pub mod logging;
 mod metrics;
 pub mod models;
 pub mod perturb;
+mod present;
 pub mod recogniser;
+mod retrain;
 mod run;
 mod signals;
+mod site;
 pub mod source;
+mod specimen;
 pub mod stores;
+mod sweep;
+mod tuning;

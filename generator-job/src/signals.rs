@@ -1,37 +1,70 @@
-use std::sync::{Arc, OnceLock};
+//! SIGTERM and SIGINT end the process at once, unless work that can be saved has asked for notice.
+//! A second signal always does.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
+use parking_lot::Mutex;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::warn;
 
 use crate::failure::EXIT_RETRY;
-use crate::run::Quota;
 use crate::stores::Stores;
 
-/// On SIGTERM or SIGINT, stops the run that has been put in the returned cell, so that its finished
-/// clips are stored. Before there is a run, or on a second signal, the process ends at once.
-pub fn stop_on_signal(stores: &Stores) -> Result<Arc<OnceLock<Quota>>> {
-    let _in_runtime = stores.runtime.enter();
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let cell = Arc::new(OnceLock::<Quota>::new());
-    let run = Arc::clone(&cell);
-    tokio::spawn(async move {
-        let mut next_signal = async || {
-            tokio::select! {
-                _ = terminate.recv() => {}
-                _ = interrupt.recv() => {}
-            }
-        };
-        next_signal().await;
-        if let Some(quota) = run.get() {
-            warn!("stopping; the clips that are done will be stored");
-            quota.stop();
+type Notice = Box<dyn Fn() + Send>;
+
+#[derive(Clone, Default)]
+pub struct Signals {
+    notice: Arc<Mutex<Option<Notice>>>,
+    received: Arc<AtomicBool>,
+}
+
+/// While this lives, the first signal does not end the process.
+pub struct Deferred<'a>(&'a Signals);
+
+impl Signals {
+    pub fn watch(stores: &Stores) -> Result<Self> {
+        let _in_runtime = stores.runtime.enter();
+        let mut terminate = signal(SignalKind::terminate())?;
+        let mut interrupt = signal(SignalKind::interrupt())?;
+        let signals = Self::default();
+        let Self { notice, received } = signals.clone();
+        tokio::spawn(async move {
+            let mut next_signal = async || {
+                tokio::select! {
+                    _ = terminate.recv() => {}
+                    _ = interrupt.recv() => {}
+                }
+            };
             next_signal().await;
-        }
-        // SAFETY: _exit has no preconditions. `exit` would run libtorch's destructors while other
-        // threads still use it.
-        unsafe { libc::_exit(EXIT_RETRY.into()) }
-    });
-    Ok(cell)
+            received.store(true, Ordering::SeqCst);
+            let notice = notice.lock().take();
+            if let Some(notify) = notice {
+                warn!("stopping; the work that is done will be stored");
+                notify();
+                next_signal().await;
+            }
+            // SAFETY: _exit has no preconditions. `exit` would run libtorch's destructors while
+            // other threads still use it.
+            unsafe { libc::_exit(EXIT_RETRY.into()) }
+        });
+        Ok(signals)
+    }
+
+    /// The work must stop by itself once `notify` is called, or [`Signals::was_received`] holds.
+    pub fn defer(&self, notify: impl Fn() + Send + 'static) -> Deferred<'_> {
+        *self.notice.lock() = Some(Box::new(notify));
+        Deferred(self)
+    }
+
+    pub fn was_received(&self) -> bool {
+        self.received.load(Ordering::SeqCst)
+    }
+}
+
+impl Drop for Deferred<'_> {
+    fn drop(&mut self) {
+        self.0.notice.lock().take();
+    }
 }

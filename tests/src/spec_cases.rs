@@ -150,6 +150,36 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         "",
     );
     field(
+        "evaluation.cleanUps",
+        json!(["None", "Full"]),
+        json!(["All"]),
+        "",
+    );
+    field(
+        "evaluation.shadowAttacker",
+        json!([{}, {"clips": 2000}]),
+        json!([{"clips": 0}]),
+        ".clips",
+    );
+    field(
+        "evaluation.endpoints",
+        json!([[{"url": "https://a/v1", "model": "m"}]]),
+        json!([[{"url": "https://key@a", "model": "m"}]]),
+        "[0].url",
+    );
+    field(
+        "retraining.targets",
+        json!([["openai/whisper-tiny"]]),
+        json!([["openai/whisper-small"]]),
+        "",
+    );
+    field(
+        "perturbation.targetVersion",
+        json!(["stock", "0123456789ab"]),
+        json!(["latest", "../x"]),
+        "",
+    );
+    field(
         "revokedRevisions",
         json!([[], ["0123456789ab"]]),
         json!([["../x"]]),

@@ -26,6 +26,12 @@ impl Fetch {
             .targets
             .iter()
             .chain(&spec.evaluation.judges)
+            .chain(
+                spec.evaluation
+                    .shadow_attacker
+                    .iter()
+                    .map(|shadow| &shadow.model),
+            )
         {
             recogniser::load(&models, model, compute)?;
         }

@@ -1,44 +1,24 @@
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use captchapool_crds::CaptchaPoolSpec;
-use captchapool_pool::{Keyring, Pool, Run, RunReport};
+use captchapool_pool::{Pool, Run};
 use clap::value_parser;
 use jiff::Timestamp;
-use tracing::{info, warn};
+use tracing::info;
 
-use super::inputs::{ManifestArgs, ModelArgs};
-use super::{keys, print};
-use crate::compute::{BatchLimit, Hardware, HardwareArgs};
+use super::print;
+use super::site::SiteArgs;
+use crate::compute::BatchLimit;
 use crate::logging::{PROGRESS, show_progress};
-use crate::metrics::Metrics;
-use crate::models::Models;
-use crate::run::{self, Audition, Panel, Quota, Sinks, Summary, Workshop, Writer};
-use crate::signals::stop_on_signal;
-use crate::source::corpus::Corpus;
-use crate::source::{Source, Synthesizer};
-
-/// Kubernetes keeps 4,096 bytes of a termination message, and JSON escapes can take six a character.
-const MAX_REPORTED_ERROR_CHARS: usize = 600;
+use crate::run::{self, Audition, Quota, Sinks, Summary, Workshop, Writer};
+use crate::site::Site;
 
 #[derive(clap::Args)]
 pub struct Generate {
-    #[command(flatten)]
-    manifest: ManifestArgs,
-
-    /// A folder or s3://bucket/prefix, instead of spec.storage
-    #[arg(long, value_name = "URI")]
-    store: Option<String>,
-
     /// How many admitted clips to add, instead of spec.size
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=10_000_000))]
     count: Option<u32>,
-
-    /// The keys that seal answers [default: ~/.config/captchapool/keys, made on first use]
-    #[arg(long, value_name = "FILE", env = "CAPTCHAPOOL_KEYS_FILE")]
-    keys: Option<PathBuf>,
 
     /// Name this run: under one name the store gets N clips in all, however often it is repeated
     #[arg(long, value_name = "NAME")]
@@ -60,19 +40,8 @@ pub struct Generate {
     #[arg(long)]
     json: bool,
 
-    /// Write a short JSON report here however the run ends, as a pod's termination message
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-
-    /// Serve /metrics on this address
-    #[arg(long, value_name = "ADDR")]
-    metrics_listen: Option<SocketAddr>,
-
     #[command(flatten)]
-    hardware: HardwareArgs,
-
-    #[command(flatten)]
-    models: ModelArgs,
+    site: SiteArgs,
 }
 
 impl Generate {
@@ -82,11 +51,7 @@ impl Generate {
         let result = self.generate(&mut summary);
         PROGRESS.finish_and_clear();
 
-        summary.run.error = result.as_ref().err().map(|error| {
-            let message = format!("{error:#}");
-            message.chars().take(MAX_REPORTED_ERROR_CHARS).collect()
-        });
-        self.write_report(&summary.run);
+        self.site.conclude(&mut summary.run, &result);
         if self.json {
             print(serde_json::json!(summary))?;
         } else if result.is_ok() || summary.run.attempted > 0 {
@@ -97,53 +62,51 @@ impl Generate {
 
     /// All that is quick to check comes before the first model loads.
     fn generate(&self, summary: &mut Summary) -> Result<()> {
-        let (manifest, stores) = self.manifest.load()?;
-        let (spec, revision) = (&manifest.spec, manifest.spec.revision());
+        let (manifest, stores) = self.site.store.manifest.load()?;
+        summary.revision = manifest.spec.revision();
+        let site = self.site.open((manifest, stores))?;
+        let Site {
+            spec,
+            pool,
+            hardware,
+            metrics,
+            ..
+        } = &site;
+        let revision = spec.revision();
         summary.revision.clone_from(&revision);
-        let quota = stop_on_signal(&stores)?;
-        let hardware = self.hardware.detect(spec.perturbation.precision)?;
-        let metrics = Metrics::default();
-        if let Some(address) = self.metrics_listen {
-            metrics.serve(address, hardware.gpu.as_ref().map(Arc::clone), &stores)?;
-        }
-        let keys = keys::load(self.keys.as_deref())?;
         let audition = self.audition.as_deref().map(Audition::open).transpose()?;
-        let pool =
-            Pool::new(stores.open(&self.store.clone().unwrap_or_else(|| manifest.store_uri()))?);
         let (run, missing) =
-            stores.wait(self.begin(&pool, &revision, self.count.unwrap_or(spec.size)))?;
+            site.wait(self.begin(pool, &revision, self.count.unwrap_or(spec.size)))?;
         if missing == 0 {
-            return Ok(stores.wait(run.finish(&pool))?);
+            return Ok(site.wait(run.finish(pool))?);
         }
 
-        let models = self.models.models(&stores)?;
-        let source = open_source(spec, &models, &pool, &keys, &hardware)?;
+        let tuned = site.tuned_targets()?;
+        let source = site.source(pool)?;
         let judges = if self.judge {
             &spec.evaluation.judges[..]
         } else {
             &[]
         };
-        let panel = Panel::load(
-            &spec.perturbation.targets,
-            judges,
-            &models,
-            hardware.compute,
-        )?;
-        let quota = quota.get_or_init(|| Quota::new(missing, spec.admission.min_rate));
+        let panel = site.panel(&tuned, judges)?;
+        drop(tuned);
+        let quota = &Arc::new(Quota::new(missing, spec.admission.min_rate));
+        let stopped = Arc::clone(quota);
+        let _deferred = site.signals.defer(move || stopped.stop());
         let workshop = Workshop {
             spec,
             source: source.as_ref(),
             panel: &panel,
             quota,
-            metrics: &metrics,
+            metrics,
             batch_limit: BatchLimit::new(hardware.batch_size),
             workers: hardware.workers,
             cores: hardware.cores,
         };
         let writer = Writer::new(
-            &stores,
-            &pool,
-            &keys,
+            &site.models.stores,
+            pool,
+            &site.keys,
             &run,
             &revision,
             spec.storage.batch_size,
@@ -156,18 +119,18 @@ impl Generate {
                 writer,
                 audition,
                 summary,
-                metrics: &metrics,
+                metrics,
             },
         );
         summary.garbled = metrics.garbled.get();
-        summary.run.gpu = hardware.gpu.map(|watch| watch.report());
+        summary.run.gpu = hardware.gpu.as_ref().map(|watch| watch.report());
 
         result?;
         ensure!(
             quota.is_met(),
             "stopped by a signal; the finished clips are stored, and the same command makes the rest"
         );
-        Ok(stores.wait(run.finish(&pool))?)
+        Ok(site.wait(run.finish(pool))?)
     }
 
     /// The run, and how many of its `count` clips the store still lacks.
@@ -187,27 +150,4 @@ impl Generate {
         }
         Ok((run, count.saturating_sub(delivered)))
     }
-
-    fn write_report(&self, report: &RunReport) {
-        if let Some(path) = &self.report
-            && let Err(error) = std::fs::write(path, serde_json::json!(report).to_string())
-        {
-            warn!("cannot write the report to {}: {error}", path.display());
-        }
-    }
-}
-
-fn open_source(
-    spec: &CaptchaPoolSpec,
-    models: &Models,
-    pool: &Pool,
-    keys: &Keyring,
-    hardware: &Hardware,
-) -> Result<Box<dyn Source>> {
-    if let Some(corpus) = &spec.source.corpus {
-        return Ok(Box::new(Corpus::open(corpus, &models.stores, pool, keys)?));
-    }
-    let voices = spec.source.synthesized.clone().unwrap_or_default();
-    let threads = (hardware.cores / hardware.workers).max(1);
-    Ok(Box::new(Synthesizer::load(&voices, models, threads)?))
 }

@@ -1,10 +1,16 @@
 //! The subcommands.
 
+mod evaluate;
 mod fetch;
 mod generate;
 mod inputs;
 mod keys;
+mod output;
+mod retrain;
+mod site;
+mod sweep;
 mod validate;
+mod versions;
 
 use anyhow::Result;
 
@@ -12,6 +18,14 @@ use anyhow::Result;
 pub enum Command {
     /// Add admitted clips to a store
     Generate(Box<generate::Generate>),
+    /// Attack live clips, and report how often that succeeds
+    Evaluate(Box<evaluate::Evaluate>),
+    /// Train tuned copies of the targets, and promote them if they make stronger clips
+    Retrain(Box<retrain::Retrain>),
+    /// List a store's tuned models, with their lineage
+    Versions(versions::Versions),
+    /// Try a grid of epsilon, steps and alpha, and compare strength, clarity and cost
+    Sweep(Box<sweep::Sweep>),
     /// Check a manifest, and its corpus's tables, without loading a model
     Validate(validate::Validate),
     /// Fill the model cache with all that a manifest needs
@@ -24,6 +38,10 @@ impl Command {
     pub fn run(self) -> Result<()> {
         match self {
             Self::Generate(command) => command.run(),
+            Self::Evaluate(command) => command.run(),
+            Self::Retrain(command) => command.run(),
+            Self::Versions(command) => command.run(),
+            Self::Sweep(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Fetch(command) => command.run(),
             Self::Keys(command) => command.run(),

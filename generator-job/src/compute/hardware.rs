@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use captchapool_crds::spec::Precision;
 use clap::value_parser;
 use tracing::warn;
@@ -68,6 +69,44 @@ impl HardwareArgs {
             workers: self.workers.map_or(workers, usize::from),
             batch_size: self.batch_size.map_or(batch_size, usize::from),
         })
+    }
+}
+
+impl Hardware {
+    /// Does `work` on every item, with the workers side by side, and keeps their order.
+    pub(crate) fn spread<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let workers = self.workers.min(items.len());
+        let next = AtomicUsize::new(0);
+        let worker = || {
+            // The first call makes libtorch set this thread up, which would undo an earlier setting.
+            tch::get_num_threads();
+            tch::set_num_threads((self.cores / workers).max(1) as i32);
+            let mut done = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else {
+                    return Ok(done);
+                };
+                let result = work(item).inspect_err(|_| next.store(items.len(), Ordering::Relaxed));
+                done.push((index, result?));
+            }
+        };
+        let shares: Result<Vec<Vec<(usize, R)>>> = std::thread::scope(|scope| {
+            let threads: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
+            let joined: Vec<_> = threads.into_iter().map(|thread| thread.join()).collect();
+            (joined
+                .into_iter()
+                .map(|share| share.unwrap_or_else(|_| Err(anyhow!("a worker crashed")))))
+            .collect()
+        });
+        tch::set_num_threads(self.cores as i32);
+        let mut done: Vec<(usize, R)> = shares?.into_iter().flatten().collect();
+        done.sort_by_key(|(index, _)| *index);
+        Ok(done.into_iter().map(|(_, result)| result).collect())
     }
 }
 

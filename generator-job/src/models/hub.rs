@@ -21,12 +21,6 @@ pub struct Hub<'a> {
 
 impl<'a> Hub<'a> {
     pub fn new(endpoint: &'a str, token: Option<&'a str>) -> Result<Self> {
-        // It fails only if a provider is installed already.
-        #[allow(
-            deprecated,
-            reason = "ring is the provider that the S3 and Kubernetes clients share"
-        )]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         let client = Self::client(Policy::default())?;
         Ok(Self {
             endpoint,
@@ -119,7 +113,7 @@ impl<'a> Hub<'a> {
     }
 
     fn client(redirects: Policy) -> Result<Client> {
-        let client = Client::builder()
+        let client = crate::http::client()
             .redirect(redirects)
             .connect_timeout(Duration::from_secs(15));
         // The blocking client applies this to each read, not to the whole download.

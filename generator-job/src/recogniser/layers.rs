@@ -32,9 +32,18 @@ impl Linear {
             });
             matrices.push(matrix);
         }
+        let join = |name: &str, tensors: &[Tensor]| {
+            parent.freeze(Tensor::cat(tensors, 0), |whole| {
+                let pieces = parts.iter().zip(whole.split(outputs, 0));
+                let stored = pieces.filter(|(part, _)| part.has(name));
+                stored
+                    .map(|(part, piece)| (part.name(name), piece))
+                    .collect()
+            })
+        };
         Ok(Self {
-            weight: parent.freeze(Tensor::cat(&matrices, 0)),
-            bias: parent.freeze(Tensor::cat(&biases, 0)),
+            weight: join("weight", &matrices),
+            bias: join("bias", &biases),
         })
     }
 
@@ -112,8 +121,12 @@ impl Conv {
         let bias = weights
             .has("bias")
             .then(|| weights.get("bias", &[shape.outputs]));
+        let as_stored = |kernel: Tensor| vec![(weights.name("weight"), kernel.squeeze_dim(2))];
         Ok(Self {
-            weight: weights.freeze(channels_last(&kernel.transpose(1, 2).contiguous())),
+            weight: weights.freeze(
+                channels_last(&kernel.transpose(1, 2).contiguous()),
+                as_stored,
+            ),
             bias: bias.transpose()?,
             shape,
         })

@@ -18,6 +18,8 @@ use tch::{Device, Tensor};
 use crate::compute::Compute;
 use crate::failure::refusal;
 use crate::models::Models;
+pub(crate) use weights::Parameter;
+use weights::Tuning;
 
 pub trait Recogniser: Send + Sync {
     /// For each wave, the encoder states that the perturbation attacks: `[frames, width]`, `Float`.
@@ -38,6 +40,59 @@ pub trait Ctc {
 
 /// Loads the recogniser that the model's `config.json` describes.
 pub fn load(models: &Models, model: &ModelRef, compute: Compute) -> Result<Box<dyn Recogniser>> {
+    build(models, model, &Tuning::default(), compute)
+}
+
+/// Loads it with some weights replaced by those of the same names in a safetensors file.
+pub fn load_tuned(
+    models: &Models,
+    model: &ModelRef,
+    weights: &[u8],
+    compute: Compute,
+) -> Result<Box<dyn Recogniser>> {
+    let tuning = Tuning {
+        weights: Some(weights),
+        ..Tuning::default()
+    };
+    build(models, model, &tuning, compute)
+}
+
+/// A recogniser whose states can be differentiated with respect to its parameters.
+pub(crate) struct Trainee {
+    model: Box<dyn Recogniser>,
+    pub parameters: Vec<Parameter>,
+}
+
+impl Trainee {
+    pub fn load(
+        models: &Models,
+        model: &ModelRef,
+        weights: Option<&[u8]>,
+        compute: Compute,
+    ) -> Result<Self> {
+        let tuning = Tuning {
+            weights,
+            ..Tuning::default()
+        };
+        let model = build(models, model, &tuning, compute)?;
+        let parameters = tuning.parameters.into_inner();
+        for parameter in &parameters {
+            let _ = parameter.tensor.f_set_requires_grad(true)?;
+        }
+        Ok(Self { model, parameters })
+    }
+
+    pub fn states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+        self.model.states(waves)
+    }
+}
+
+fn build(
+    models: &Models,
+    model: &ModelRef,
+    tuning: &Tuning,
+    compute: Compute,
+) -> Result<Box<dyn Recogniser>> {
     #[derive(Deserialize)]
     struct Config {
         model_type: String,
@@ -45,8 +100,8 @@ pub fn load(models: &Models, model: &ModelRef, compute: Compute) -> Result<Box<d
     let load = || -> Result<Box<dyn Recogniser>> {
         let files = models.open(model)?;
         match files.json::<Config>("config.json")?.model_type.as_str() {
-            "whisper" => Ok(Box::new(whisper::Whisper::load(&files, compute)?)),
-            "wav2vec2" => Ok(Box::new(wav2vec2::Wav2Vec2::load(&files, compute)?)),
+            "whisper" => Ok(Box::new(whisper::Whisper::load(&files, tuning, compute)?)),
+            "wav2vec2" => Ok(Box::new(wav2vec2::Wav2Vec2::load(&files, tuning, compute)?)),
             other => Err(refusal(format!(
                 "its type is {other:?}; use whisper or wav2vec2"
             ))),

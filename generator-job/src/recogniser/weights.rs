@@ -1,5 +1,6 @@
 //! Reads weights from a safetensors file. No other format is loaded, since pickles run code.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::ops::Deref;
 
@@ -15,8 +16,8 @@ use crate::models::ModelFiles;
 /// A tensor that is only ever read, and so can serve every worker thread at once.
 pub struct Frozen(Tensor);
 
-// SAFETY: libtorch allows concurrent reads of a tensor. This one requires no gradient, so autograd
-// never writes to it, and it is never handed out mutably.
+// SAFETY: libtorch allows concurrent reads of a tensor. Autograd never writes to this one, and it is
+// never handed out mutably. Training does write to it, through a `Trainee`, which is not `Sync`.
 unsafe impl Sync for Frozen {}
 
 impl From<Tensor> for Frozen {
@@ -33,9 +34,27 @@ impl Deref for Frozen {
     }
 }
 
+/// A tensor of the model that training may change.
+pub struct Parameter {
+    pub tensor: Tensor,
+    /// Views of it under the names, and in the shapes, that the stock model's file has.
+    pub as_stored: Vec<(String, Tensor)>,
+}
+
+#[derive(Default)]
+pub struct Tuning<'a> {
+    /// A safetensors file whose weights replace the stock ones of the same names.
+    pub weights: Option<&'a [u8]>,
+    /// Filled as the model is built.
+    pub parameters: RefCell<Vec<Parameter>>,
+}
+
 /// The weights under one path, such as `model.encoder`.
 pub struct Weights<'a> {
     file: &'a SafeTensors<'a>,
+    tuned: Option<&'a SafeTensors<'a>>,
+    parameters: &'a RefCell<Vec<Parameter>>,
+    is_tunable: bool,
     path: String,
     pub compute: Compute,
 }
@@ -44,6 +63,7 @@ impl Weights<'_> {
     /// Calls `build` with the root of the model's weights.
     pub fn read<T>(
         files: &ModelFiles,
+        tuning: &Tuning,
         compute: Compute,
         build: impl FnOnce(&Weights) -> Result<T>,
     ) -> Result<T> {
@@ -52,9 +72,14 @@ impl Weights<'_> {
         let bytes = unsafe { Mmap::map(&file)? };
         let file = SafeTensors::deserialize(&bytes)
             .map_err(|error| refusal(format!("model.safetensors is damaged: {error}")))?;
+        let tuned = (tuning.weights.map(SafeTensors::deserialize).transpose())
+            .map_err(|error| refusal(format!("its tuned weights are not safetensors: {error}")))?;
         let path = String::new();
         build(&Weights {
             file: &file,
+            tuned: tuned.as_ref(),
+            parameters: &tuning.parameters,
+            is_tunable: false,
             path,
             compute,
         })
@@ -67,23 +92,33 @@ impl Weights<'_> {
         }
     }
 
+    /// Whether training changes the layers that are loaded from here down.
+    pub fn tunable(self, is_tunable: bool) -> Self {
+        Self { is_tunable, ..self }
+    }
+
+    pub fn name(&self, name: &str) -> String {
+        format!("{}{name}", self.path)
+    }
+
     pub fn has(&self, name: &str) -> bool {
-        self.file.tensor(&format!("{}{name}", self.path)).is_ok()
+        self.file.tensor(&self.name(name)).is_ok()
     }
 
     /// In the model's precision.
     pub fn get(&self, name: &str, shape: &[i64]) -> Result<Frozen> {
-        Ok(self.freeze(self.float(name, shape)?))
+        Ok(self.freeze(self.float(name, shape)?, |whole| {
+            vec![(self.name(name), whole)]
+        }))
     }
 
     /// In 32 bits, for weights that are combined before use.
     pub fn float(&self, name: &str, shape: &[i64]) -> Result<Tensor> {
-        let name = format!("{}{name}", self.path);
+        let name = self.name(name);
         let bad = |problem: String| refusal(format!("the weight {name} {problem}"));
-        let view = self
-            .file
-            .tensor(&name)
-            .map_err(|_| bad("is missing".into()))?;
+        let view = (self.tuned.into_iter().chain([self.file]))
+            .find_map(|file| file.tensor(&name).ok())
+            .ok_or_else(|| bad("is missing".into()))?;
         if !view
             .shape()
             .iter()
@@ -107,7 +142,19 @@ impl Weights<'_> {
             .f_to_kind(Kind::Float)?)
     }
 
-    pub fn freeze(&self, tensor: Tensor) -> Frozen {
-        tensor.to_kind(self.compute.kind).into()
+    /// `as_stored` gives views of the tensor that undo any change of layout.
+    pub fn freeze(
+        &self,
+        tensor: Tensor,
+        as_stored: impl FnOnce(Tensor) -> Vec<(String, Tensor)>,
+    ) -> Frozen {
+        let frozen = Frozen::from(tensor.to_kind(self.compute.kind));
+        if self.is_tunable {
+            self.parameters.borrow_mut().push(Parameter {
+                tensor: frozen.shallow_clone(),
+                as_stored: as_stored(frozen.detach()),
+            });
+        }
+        frozen
     }
 }

@@ -2,14 +2,16 @@
 
 use anyhow::Result;
 use captchapool_audio::{snr_db, stoi, to_f32};
-use captchapool_crds::ModelRef;
+use captchapool_crds::{CaptchaPoolSpec, ModelRef};
 use captchapool_pool::{matches, random_hex};
 use tch::{Device, Tensor};
 
 use super::outcome::{Hearing, Outcome, Verdict};
-use crate::compute::Compute;
+use crate::compute::{Compute, memory};
 use crate::models::Models;
+use crate::perturb::{Subject, perturb};
 use crate::recogniser::{self, Recogniser, wave};
+use crate::site::Tuned;
 use crate::source::Utterance;
 
 struct Member {
@@ -21,26 +23,42 @@ struct Member {
 /// The targets, which admit clips, and any judges, which only listen.
 pub struct Panel {
     members: Vec<Member>,
-    pub device: Device,
+    device: Device,
 }
 
 impl Panel {
     pub fn load(
         targets: &[ModelRef],
+        tuned: &[Tuned],
         judges: &[ModelRef],
         models: &Models,
         compute: Compute,
     ) -> Result<Self> {
         let mut members = Vec::new();
-        for (names, is_judge) in [(targets, false), (judges, true)] {
-            for name in names {
-                let model = recogniser::load(models, name, compute)?;
-                members.push(Member {
-                    name: name.to_string(),
-                    model,
-                    is_judge,
-                });
-            }
+        let mut seat = |name, model, is_judge| {
+            members.push(Member {
+                name,
+                model,
+                is_judge,
+            })
+        };
+        for name in targets {
+            seat(
+                name.to_string(),
+                recogniser::load(models, name, compute)?,
+                false,
+            );
+        }
+        for (name, weights) in tuned {
+            let model = recogniser::load_tuned(models, name, weights, compute)?;
+            seat(format!("{name}, tuned"), model, false);
+        }
+        for name in judges {
+            seat(
+                name.to_string(),
+                recogniser::load(models, name, compute)?,
+                true,
+            );
         }
         Ok(Self {
             members,
@@ -48,7 +66,48 @@ impl Panel {
         })
     }
 
-    pub fn targets(&self) -> Vec<&dyn Recogniser> {
+    /// `before_step` can stop the work by failing.
+    pub fn perturb(
+        &self,
+        spec: &CaptchaPoolSpec,
+        batch: &[Utterance],
+        before_step: impl FnMut() -> Result<()>,
+    ) -> Result<Vec<Vec<i16>>> {
+        memory::release_freed();
+        let subjects: Vec<Subject> = (batch.iter())
+            .map(|utterance| Subject {
+                clean: &utterance.samples,
+                transcript: &utterance.transcript,
+                seed: rand::random(),
+            })
+            .collect();
+        let (recipe, min_stoi) = (&spec.perturbation, spec.admission.min_stoi);
+        perturb(
+            recipe,
+            min_stoi,
+            &self.targets(),
+            &subjects,
+            self.device,
+            before_step,
+        )
+    }
+
+    pub fn admit(
+        &self,
+        spec: &CaptchaPoolSpec,
+        batch: &[Utterance],
+        perturbed: Vec<Vec<i16>>,
+    ) -> Vec<Outcome> {
+        memory::release_freed();
+        let hearings = self.listen(batch, &perturbed);
+        (batch.iter().zip(perturbed).zip(hearings))
+            .map(|((utterance, samples), hearings)| {
+                decide(utterance, samples, hearings, spec.admission.min_stoi)
+            })
+            .collect()
+    }
+
+    fn targets(&self) -> Vec<&dyn Recogniser> {
         let targets = self.members.iter().filter(|member| !member.is_judge);
         targets.map(|member| member.model.as_ref()).collect()
     }
@@ -72,7 +131,7 @@ impl Panel {
     }
 
     /// What every member hears of each clip.
-    pub fn listen(&self, utterances: &[Utterance], perturbed: &[Vec<i16>]) -> Vec<Vec<Hearing>> {
+    fn listen(&self, utterances: &[Utterance], perturbed: &[Vec<i16>]) -> Vec<Vec<Hearing>> {
         let has_judges = self.members.iter().any(|member| member.is_judge);
         let clean = has_judges.then(|| self.waves(utterances.iter().map(|u| &u.samples)));
         let perturbed = self.waves(perturbed.iter());
@@ -99,7 +158,7 @@ impl Panel {
 }
 
 /// A clip is admitted only if no target solves it and its STOI reaches the floor.
-pub fn decide(
+fn decide(
     utterance: &Utterance,
     samples: Vec<i16>,
     hearings: Vec<Hearing>,

@@ -4,14 +4,16 @@ mod admission;
 mod audition;
 mod outcome;
 mod quota;
+mod remake;
 mod summary;
 mod worker;
 mod writer;
 
 pub use admission::Panel;
 pub use audition::Audition;
-pub use outcome::Verdict;
+pub use outcome::{Outcome, Verdict};
 pub use quota::Quota;
+pub use remake::remake;
 pub use summary::Summary;
 pub use worker::Workshop;
 pub use writer::Writer;
@@ -22,7 +24,6 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 
 use crate::metrics::Metrics;
-use outcome::Outcome;
 
 /// Outcomes that may wait while the store is slow, before the workers do.
 const BACKLOG: usize = 256;

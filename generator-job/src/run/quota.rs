@@ -1,6 +1,7 @@
 //! Shares the clips that are wanted among the workers, and decides when to give up.
 
 use anyhow::Result;
+use captchapool_pool::Rate;
 use parking_lot::{Condvar, Mutex};
 
 use super::Verdict;
@@ -120,7 +121,7 @@ impl Reservation<'_> {
         let attempted = admitted + solved + unclear;
         if verdict == Verdict::Admitted
             || attempted < FEWEST_ATTEMPTS_TO_GIVE_UP
-            || wilson_upper(admitted, attempted) >= min_rate
+            || Rate::new(admitted, attempted).is_none_or(|rate| rate.upper >= min_rate)
         {
             return Ok(());
         }
@@ -153,13 +154,6 @@ impl State {
     fn is_over(&self) -> bool {
         self.stopped || self.admitted >= self.wanted
     }
-}
-
-/// The upper end of Wilson's 95% interval for a proportion.
-fn wilson_upper(successes: u32, trials: u32) -> f64 {
-    const Z: f64 = 1.96;
-    let (k, n) = (f64::from(successes), f64::from(trials));
-    (k + Z * Z / 2.0 + Z * (k * (n - k) / n + Z * Z / 4.0).sqrt()) / (n + Z * Z)
 }
 
 #[cfg(test)]

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use captchapool_pool::{GpuReport, RunReport, matches, word_error_rate};
-use comfy_table::Table;
-use comfy_table::presets::NOTHING;
+
 use serde::Serialize;
 
 use super::outcome::{Hearing, Outcome, Verdict};
+use crate::present::table;
 
 /// The most clips whose transcripts `--reveal` prints.
 const MAX_REVEALED: usize = 10;
@@ -207,8 +207,4 @@ fn update_mean(mean: &mut f64, value: f64, count: u32) {
 
 fn row(name: &str, value: impl ToString) -> [String; 2] {
     [name.to_owned(), value.to_string()]
-}
-
-fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    Table::new().load_style(NOTHING).add_rows(rows).trim_fmt()
 }

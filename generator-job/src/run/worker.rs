@@ -6,12 +6,11 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use captchapool_crds::CaptchaPoolSpec;
 
-use super::admission::{self, Panel};
+use super::admission::Panel;
 use super::outcome::Outcome;
 use super::quota::{Quota, Reservation};
 use crate::compute::{BatchLimit, memory};
 use crate::metrics::Metrics;
-use crate::perturb::{Subject, perturb};
 use crate::source::{Source, Utterance};
 
 /// Speech is drawn for this many batches at once and sorted, so that a batch is of like length.
@@ -92,43 +91,22 @@ impl Workshop<'_> {
     }
 
     fn attempt(&self, batch: &[Utterance]) -> Result<Vec<Outcome>> {
-        memory::release_freed();
-        let subjects: Vec<Subject> = (batch.iter())
-            .map(|utterance| Subject {
-                clean: &utterance.samples,
-                transcript: &utterance.transcript,
-                seed: rand::random(),
-            })
-            .collect();
         // Wall time is shared equally among the workers that are busy in it.
         let (mut share_seconds, mut lap_start) = (0.0, Instant::now());
         let mut lap = |busy_workers: usize| {
             let lap_start = std::mem::replace(&mut lap_start, Instant::now());
             share_seconds += lap_start.elapsed().as_secs_f64() / busy_workers as f64;
         };
-        let (recipe, targets) = (&self.spec.perturbation, self.panel.targets());
-        let perturbed = perturb(
-            recipe,
-            self.spec.admission.min_stoi,
-            &targets,
-            &subjects,
-            self.panel.device,
-            || self.check_in().map(&mut lap),
-        )?;
+        let perturbed = self
+            .panel
+            .perturb(self.spec, batch, || self.check_in().map(&mut lap))?;
         lap(self.quota.busy_workers());
 
-        memory::release_freed();
-        let hearings = self.panel.listen(batch, &perturbed);
-        let decide = |((utterance, samples), hearings)| Outcome {
-            perturb_seconds: share_seconds / batch.len() as f64,
-            ..admission::decide(utterance, samples, hearings, self.spec.admission.min_stoi)
-        };
-        Ok(batch
-            .iter()
-            .zip(perturbed)
-            .zip(hearings)
-            .map(decide)
-            .collect())
+        let mut outcomes = self.panel.admit(self.spec, batch, perturbed);
+        for outcome in &mut outcomes {
+            outcome.perturb_seconds = share_seconds / batch.len() as f64;
+        }
+        Ok(outcomes)
     }
 
     /// Fails if the run has been stopped. Otherwise takes this thread's share of the cores, which

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use bytes::Bytes;
 use captchapool_audio::encode_wav;
 use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
 use jiff::Timestamp;
@@ -24,7 +25,8 @@ pub struct Writer<'a> {
     run: &'a Run,
     revision: &'a str,
     batch_size: usize,
-    pending: Vec<Clip>,
+    /// Each clip with its clean source.
+    pending: Vec<(Clip, Bytes)>,
     oldest_pending: Option<Instant>,
 }
 
@@ -54,7 +56,7 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         self.oldest_pending.get_or_insert_with(Instant::now);
-        self.pending.push(Clip {
+        let clip = Clip {
             id: outcome.id.clone(),
             wav: encode_wav(&outcome.samples)?.into(),
             snr_db: outcome.snr_db,
@@ -64,7 +66,9 @@ impl<'a> Writer<'a> {
                 transcript: outcome.utterance.transcript.clone(),
                 origin: outcome.utterance.origin.clone(),
             },
-        });
+        };
+        let source = encode_wav(&outcome.utterance.samples)?;
+        self.pending.push((clip, source.into()));
         Ok(())
     }
 
@@ -82,7 +86,7 @@ impl<'a> Writer<'a> {
         if self.oldest_pending.take().is_none() {
             return Ok(());
         }
-        let clips = std::mem::take(&mut self.pending);
+        let (clips, sources): (Vec<_>, Vec<_>) = self.pending.drain(..).unzip();
         // One id for all tries, so that a write whose reply was lost is not stored twice.
         let id = BatchId::new(
             self.revision,
@@ -93,10 +97,11 @@ impl<'a> Writer<'a> {
         );
         let started = Instant::now();
         loop {
-            match self
-                .stores
-                .wait(self.pool.write_batch(&id, &clips, self.keys))
-            {
+            let write = async {
+                self.pool.write_sources(&id, &sources, self.keys).await?;
+                self.pool.write_batch(&id, &clips, self.keys).await
+            };
+            match self.stores.wait(write) {
                 Ok(()) => break,
                 Err(error) if error.is_transient() && started.elapsed() < PATIENCE => {
                     warn!("cannot store a batch yet: {error}");

@@ -1,6 +1,7 @@
 //! Where clean speech comes from.
 
 pub mod corpus;
+pub(crate) mod grammar;
 mod piper;
 mod sentence;
 mod synthesized;

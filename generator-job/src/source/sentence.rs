@@ -74,12 +74,24 @@ impl Slot {
     }
 
     fn draw(self, rng: &mut impl Rng) -> String {
-        let word = self.words().choose(rng).copied().unwrap_or_default();
+        self.inflect(self.words().choose(rng).copied().unwrap_or_default())
+    }
+
+    fn inflect(self, word: &str) -> String {
         match self {
             One(_) => word.to_owned(),
             Plural(_) => plural(word),
         }
     }
+}
+
+/// For each pattern, the words that each of its slots can hold.
+pub fn patterns() -> Vec<Vec<Vec<String>>> {
+    let forms = |slot: &Slot| slot.words().iter().map(|word| slot.inflect(word)).collect();
+    (PATTERNS
+        .iter()
+        .map(|slots| slots.iter().map(forms).collect()))
+    .collect()
 }
 
 /// Lower-case words with single spaces, in which no word but "the" occurs twice.

@@ -1,10 +1,13 @@
 //! `captchapool-generator` as a user runs it.
 
+mod endpoints;
+mod evaluating;
 mod generating;
 mod gpu;
 mod interruptions;
 mod models;
 mod refusals;
+mod retraining;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -13,7 +16,7 @@ use std::sync::Arc;
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
 use captchapool_tests::{
-    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
+    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus, write_spoken_corpus,
 };
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -34,6 +37,24 @@ impl Desk {
         let desk = Self(TempDir::new().unwrap());
         desk.write("pool.yaml", spec_cases::manifest("test", spec).to_string());
         desk
+    }
+
+    /// With `count` clips of one sentence, which defeat the target and not the judge.
+    fn stocked(overrides: Value, count: u32) -> Self {
+        let desk = Self::new(
+            json!({"perturbation": {"epsilon": 150, "steps": 8, "alpha": 60, "randomCleanUps": false, "bpda": {"enabled": false}}}),
+        );
+        desk.edit(overrides);
+        write_spoken_corpus(&desk.path("corpus"));
+        desk.run(&format!("--corpus corpus --count {count}")).ok();
+        desk
+    }
+
+    fn edit(&self, overrides: Value) {
+        let mut manifest =
+            serde_json::from_slice(&std::fs::read(self.path("pool.yaml")).unwrap()).unwrap();
+        merge(&mut manifest, json!({"spec": overrides}));
+        self.write("pool.yaml", manifest.to_string());
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -67,8 +88,24 @@ impl Desk {
         command
     }
 
+    fn on_store(&self, arguments: &str) -> Command {
+        self.command(&format!("{arguments} -f pool.yaml --store store"))
+    }
+
+    fn json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&run(self.on_store(arguments).arg("--json")).ok()).unwrap()
+    }
+
     fn generate(&self, flags: &str) -> Command {
-        self.command(&format!("generate -f pool.yaml --store store {flags}"))
+        self.on_store(&format!("generate {flags}"))
+    }
+
+    fn pool(&self) -> Pool {
+        Pool::new(Arc::new(FolderStore::new(self.path("store"))))
+    }
+
+    fn wait<T>(&self, work: impl Future<Output = T>) -> T {
+        tokio::runtime::Runtime::new().unwrap().block_on(work)
     }
 
     fn run(&self, flags: &str) -> Ran {
@@ -86,8 +123,8 @@ impl Desk {
 
     /// Every clip of every visible batch, each of which must verify.
     fn stored(&self) -> Vec<Clip> {
-        let pool = Pool::new(Arc::new(FolderStore::new(self.path("store"))));
-        tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let pool = self.pool();
+        self.wait(async {
             let mut clips = Vec::new();
             for id in pool.inventory().await.unwrap().batches() {
                 clips.extend(pool.read_batch(id, &self.keys()).await.unwrap());

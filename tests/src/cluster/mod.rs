@@ -4,12 +4,14 @@
 mod api;
 mod control_plane;
 mod node;
+mod race;
 mod running_pod;
 mod sandbox;
 mod tenant;
 
 pub use api::{Api, items, text};
 pub use node::{CPU_NODE, GPU_NODE};
+pub use race::Race;
 pub use tenant::Tenant;
 
 use std::path::{Path, PathBuf};

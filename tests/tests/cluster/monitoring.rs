@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use captchapool_crds::CaptchaPoolSpec;
 use captchapool_tests::{Service, http_get, run, search_path};
 
 use crate::*;
@@ -100,6 +101,28 @@ impl Prometheus {
     }
 }
 
+/// These figures are made up, and only give the queries something to find. `closed_loop` has real ones.
+fn with_stored_reports(tenant: &Tenant) {
+    let pool = tenant.create("reported", json!({"size": 0, "retraining": {}}));
+    let spec: CaptchaPoolSpec = serde_json::from_value(pool["spec"].clone()).unwrap();
+    let (now, store) = (jiff::Timestamp::now(), tenant.store("reported"));
+    let score = json!({"solved": 0, "clips": 200, "sroa": 0, "lower": 0, "upper": 0.019, "wer": 1});
+    let evaluation = serde_json::from_value(json!({
+        "sroa": 0, "rate": score, "maxSRoA": 0.02, "verdict": "Holds", "finishedAt": now,
+        "revisions": [spec.revision()], "settings": spec.evaluation.fingerprint(),
+        "clips": 200, "available": 200, "retired": 0, "quality": {"snrDb": 16, "stoi": 0.9},
+        "judges": [{"name": "a \"judge\"", "state": "Scored", "best": score, "cleanUps": []}],
+    }));
+    let retraining = serde_json::from_value(json!({
+        "promoted": false, "reason": "", "trainedClips": 1, "clean": [], "canary": [], "finishedAt": now,
+    }));
+    let s3 = &tenant.cluster.s3;
+    s3.wait(store.write_evaluation(&evaluation.unwrap(), ""))
+        .unwrap();
+    s3.wait(store.write_retraining(&retraining.unwrap()))
+        .unwrap();
+}
+
 pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &mut Cluster) {
     let tenant = Tenant::new(cluster, "monitoring");
     let synthesized = json!({"corpus": null, "synthesized": {"voices": ["en_US-john-medium"]}});
@@ -132,6 +155,8 @@ pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &mut Cluste
         .s3
         .wait(tenant.store("brief").claim(&batch))
         .unwrap();
+
+    with_stored_reports(&tenant);
 
     let queries = dashboard_queries();
     assert!(queries.len() > 15);

@@ -1,7 +1,7 @@
 use anyhow::Result;
 use tch::Tensor;
 
-use super::Config;
+use super::{ATTACKED_LAYERS, Config};
 use crate::recogniser::attention::SelfAttention;
 use crate::recogniser::layers::{Conv, ConvShape, FeedForward, LayerNorm, gelu};
 use crate::recogniser::padding::Lengths;
@@ -15,7 +15,10 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn load(weights: &Weights, config: &Config) -> Result<Self> {
-        let layer = |index| Layer::load(&weights.at("layers").at(index), config);
+        let layer = |index| {
+            let weights = weights.at("layers").at(index);
+            Layer::load(&weights.tunable(index < ATTACKED_LAYERS), config)
+        };
         Ok(Self {
             pos_conv_embed: positional_conv(&weights.at("pos_conv_embed.conv"), config)?,
             layer_norm: LayerNorm::load(

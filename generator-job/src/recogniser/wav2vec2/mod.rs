@@ -10,7 +10,7 @@ use tch::{Kind, Reduction, Tensor};
 
 use super::layers::Linear;
 use super::padding::Lengths;
-use super::weights::Weights;
+use super::weights::{Tuning, Weights};
 use super::{Ctc, Recogniser};
 use crate::compute::Compute;
 use crate::failure::refusal;
@@ -20,6 +20,7 @@ use encoder::Encoder;
 use features::FeatureExtractor;
 
 /// The perturbation attacks the states after this many layers. The rest add cost and no strength.
+/// Training changes the same layers, and leaves the convolutions alone, as is usual for this family.
 const ATTACKED_LAYERS: usize = 4;
 
 #[derive(Deserialize)]
@@ -48,7 +49,7 @@ pub struct Wav2Vec2 {
 }
 
 impl Wav2Vec2 {
-    pub fn load(files: &ModelFiles, compute: Compute) -> Result<Self> {
+    pub fn load(files: &ModelFiles, tuning: &Tuning, compute: Compute) -> Result<Self> {
         #[derive(Deserialize)]
         struct Preprocessor {
             do_normalize: bool,
@@ -62,7 +63,7 @@ impl Wav2Vec2 {
         }
         let Preprocessor { do_normalize } = files.json("preprocessor_config.json")?;
         let alphabet = Alphabet::new(files.json("vocab.json")?, config.pad_token_id);
-        Weights::read(files, compute, |weights| {
+        Weights::read(files, tuning, compute, |weights| {
             let body = weights.at("wav2vec2");
             Ok(Self {
                 feature_extractor: FeatureExtractor::load(&body, &config, do_normalize)?,

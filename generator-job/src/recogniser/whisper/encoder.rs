@@ -26,10 +26,11 @@ impl Encoder {
             padding: 1,
             groups: 1,
         };
-        let layer = |index| Layer::load(&weights.at("layers").at(index), config);
+        let tunable = |name| weights.at(name).tunable(true);
+        let layer = |index| Layer::load(&tunable("layers").at(index), config);
         Ok(Self {
-            conv1: Conv::load(&weights.at("conv1"), conv(config.num_mel_bins, 1))?,
-            conv2: Conv::load(&weights.at("conv2"), conv(width, 2))?,
+            conv1: Conv::load(&tunable("conv1"), conv(config.num_mel_bins, 1))?,
+            conv2: Conv::load(&tunable("conv2"), conv(width, 2))?,
             embed_positions: weights.get(
                 "embed_positions.weight",
                 &[config.max_source_positions, width],
@@ -37,7 +38,7 @@ impl Encoder {
             layers: (0..config.encoder_layers)
                 .map(layer)
                 .collect::<Result<_>>()?,
-            layer_norm: LayerNorm::load(&weights.at("layer_norm"), width, LAYER_NORM_EPSILON)?,
+            layer_norm: LayerNorm::load(&tunable("layer_norm"), width, LAYER_NORM_EPSILON)?,
         })
     }
 

@@ -11,7 +11,7 @@ use tch::Tensor;
 
 use super::Recogniser;
 use super::padding::{self, Lengths};
-use super::weights::Weights;
+use super::weights::{Tuning, Weights};
 use crate::compute::Compute;
 use crate::models::ModelFiles;
 use decoder::Decoder;
@@ -53,10 +53,10 @@ pub struct Whisper {
 }
 
 impl Whisper {
-    pub fn load(files: &ModelFiles, compute: Compute) -> Result<Self> {
+    pub fn load(files: &ModelFiles, tuning: &Tuning, compute: Compute) -> Result<Self> {
         let config: Config = files.json("config.json")?;
         let vocabulary = Vocabulary::load(files, config.vocab_size)?;
-        Weights::read(files, compute, |weights| {
+        Weights::read(files, tuning, compute, |weights| {
             Ok(Self {
                 encoder: Encoder::load(&weights.at("model.encoder"), &config)?,
                 decoder: Decoder::load(&weights.at("model.decoder"), &config)?,

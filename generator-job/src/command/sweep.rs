@@ -1,0 +1,82 @@
+use anyhow::{Result, ensure};
+use captchapool_crds::CaptchaPoolSpec;
+use clap::value_parser;
+
+use super::output::AttackArgs;
+use super::site::SiteArgs;
+use crate::failure::refusal;
+use crate::present::{sweep_page, sweep_table};
+use crate::sweep::sweep;
+
+const MAX_RECIPES: usize = 100;
+
+#[derive(clap::Args)]
+#[command(mut_arg("store", |store| store.help(
+    "A pool whose tuned targets and shadow attacker take part; it is only read [default: none]"
+)))]
+pub struct Sweep {
+    /// Values to try, such as 200,350 [default: the manifest's, half of it, and half as much again]
+    #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=8192))]
+    epsilon: Vec<u32>,
+
+    /// Values to try [default: the manifest's]
+    #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=1000))]
+    steps: Vec<u32>,
+
+    /// Values to try [default: the manifest's]
+    #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=8192))]
+    alpha: Vec<u32>,
+
+    /// Clips to attempt with each recipe
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=2000))]
+    count: u32,
+
+    #[command(flatten)]
+    attack: AttackArgs,
+
+    #[command(flatten)]
+    site: SiteArgs,
+}
+
+impl Sweep {
+    pub fn run(mut self) -> Result<()> {
+        // A pull request's checks have no access to the pool's bucket.
+        let empty = tempfile::tempdir()?;
+        let store = &mut self.site.store.store;
+        store.get_or_insert_with(|| empty.path().display().to_string());
+        self.site.run(|site| {
+            self.attack.prepare(&mut site.spec)?;
+            let (points, failure) = sweep(site, &self.recipes(&site.spec)?, self.count)?;
+            (self.attack).show(&points, &sweep_table(&points), &sweep_page(&points)?)?;
+            failure.map_or(Ok(()), Err)
+        })
+    }
+
+    fn recipes(&self, spec: &CaptchaPoolSpec) -> Result<Vec<CaptchaPoolSpec>> {
+        let own = &spec.perturbation;
+        let or = |given: &[u32], default: &[u32]| match given {
+            [] => default.to_vec(),
+            given => given.to_vec(),
+        };
+        let around = [1, 2, 3].map(|halves| (own.epsilon * halves / 2).clamp(1, 8192));
+        let epsilons = or(&self.epsilon, &around);
+        let (steps, alphas) = (or(&self.steps, &[own.steps]), or(&self.alpha, &[own.alpha]));
+        let size = (epsilons.len().saturating_mul(steps.len())).saturating_mul(alphas.len());
+        let problem =
+            format!("that is a grid of {size} recipes; try at most {MAX_RECIPES} at once");
+        ensure!(size <= MAX_RECIPES, refusal(problem));
+
+        let mut recipes = Vec::new();
+        for &epsilon in &epsilons {
+            for &steps in &steps {
+                for &alpha in &alphas {
+                    let mut spec = spec.clone();
+                    let recipe = &mut spec.perturbation;
+                    (recipe.epsilon, recipe.steps, recipe.alpha) = (epsilon, steps, alpha);
+                    recipes.push(spec);
+                }
+            }
+        }
+        Ok(recipes)
+    }
+}

@@ -1,0 +1,187 @@
+//! Every judge that a spec names, and the clean-ups that they try.
+
+use std::sync::OnceLock;
+
+use anyhow::{Error, Result, anyhow};
+use captchapool_audio::clean_up::{self, CleanUp, CleanUpError};
+use captchapool_audio::{SAMPLE_RATE_HZ, to_f32};
+use captchapool_crds::spec::CleanUps;
+use captchapool_pool::JudgeState;
+use tracing::warn;
+
+use super::endpoint::Endpoint;
+use super::judge::{Judge, Local};
+use super::score::{Findings, Heard, Row, Trial};
+use super::shadow::{self, Shadow};
+use crate::compute::{Hardware, memory};
+use crate::failure::refusal;
+use crate::recogniser;
+use crate::site::Site;
+use crate::source::grammar;
+use crate::specimen::Specimen;
+
+const SHADOW_ATTACKER: &str = "shadow-attacker";
+const MAX_NOTE_CHARS: usize = 300;
+
+pub struct Jury {
+    seats: Vec<Seat>,
+    clean_ups: Vec<CleanUp>,
+    may_snap: bool,
+}
+
+struct Seat {
+    name: String,
+    note: Option<String>,
+    /// `None` for a judge that could not be reached, or is not trained yet.
+    judge: Option<Box<dyn Judge>>,
+    /// Once set, the judge is asked no more.
+    failure: OnceLock<Error>,
+}
+
+impl Seat {
+    fn new<J: Judge + 'static>(name: String, judge: Result<J>) -> Self {
+        let mut seat = Self::empty(name);
+        match judge {
+            Ok(judge) => seat.judge = Some(Box::new(judge)),
+            Err(error) => seat.fail(error),
+        }
+        seat
+    }
+
+    fn empty(name: String) -> Self {
+        Self {
+            name,
+            note: None,
+            judge: None,
+            failure: OnceLock::new(),
+        }
+    }
+
+    fn fail(&self, error: Error) {
+        warn!("the judge {} is down: {error:#}", self.name);
+        self.failure.get_or_init(|| error);
+    }
+
+    fn present(&self) -> Option<&dyn Judge> {
+        let judge = self.judge.as_deref();
+        judge.filter(|_| self.failure.get().is_none())
+    }
+}
+
+impl Jury {
+    /// A judge that cannot be had is seated as down. A clean-up that cannot run is an error.
+    pub fn convene(site: &Site) -> Result<Self> {
+        let (settings, hardware) = (&site.spec.evaluation, &site.hardware);
+        let clean_ups = match settings.clean_ups {
+            CleanUps::None => clean_up::none(),
+            CleanUps::Quick => clean_up::quick(),
+            CleanUps::Full => clean_up::full(),
+        };
+        // Now, and not after clips have been withdrawn.
+        apply(&clean_ups, &vec![1; SAMPLE_RATE_HZ as usize / 4])
+            .map_err(|error| refusal(format!("spec.evaluation.cleanUps: {error}")))?;
+
+        let local = |model: Result<_>| model.map(|model| Local::new(model, hardware));
+        let mut seats = Vec::new();
+        for name in &settings.judges {
+            let model = recogniser::load(&site.models, name, hardware.compute);
+            seats.push(Seat::new(name.to_string(), local(model)));
+        }
+        for (index, spec) in settings.endpoints.iter().enumerate() {
+            let name = format!("{} at {}", spec.model, spec.url);
+            seats.push(Seat::new(name, Endpoint::connect(spec, index)));
+        }
+        if let Some(spec) = &settings.shadow_attacker {
+            let name = SHADOW_ATTACKER.to_owned();
+            seats.push(match shadow::load(site, spec) {
+                Ok(Shadow { model, note }) => Seat {
+                    note: Some(note),
+                    ..match model {
+                        Some(model) => Seat::new(name, local(Ok(model))),
+                        None => Seat::empty(name),
+                    }
+                },
+                Err(error) => Seat::new(name, local(Err(error))),
+            });
+        }
+        Ok(Self {
+            seats,
+            clean_ups,
+            may_snap: settings.snap_to_grammar,
+        })
+    }
+
+    /// Whether clips must be out of stock before they are attacked.
+    pub fn sends_out(&self) -> bool {
+        let mut judges = self.seats.iter().filter_map(Seat::present);
+        judges.any(Judge::is_outside)
+    }
+
+    /// Every judge hears each clip under every clean-up, and its clean source if it has one.
+    pub fn attack(&self, hardware: &Hardware, specimens: &[Specimen]) -> Result<Vec<Trial>> {
+        hardware.spread(specimens, |specimen| {
+            memory::release_freed();
+            let mut waves = apply(&self.clean_ups, &specimen.served)?;
+            waves.extend(specimen.clean.as_deref().map(to_f32));
+            let hear = |seat: &Seat| {
+                let heard = seat.present()?.hear(&waves);
+                let mut attacked = heard.map_err(|error| seat.fail(error)).ok()?;
+                let clean = attacked.split_off(self.clean_ups.len()).pop();
+                Some(Heard { attacked, clean })
+            };
+            let plain: Vec<Option<Heard>> = self.seats.iter().map(hear).collect();
+            let is_grammatical =
+                self.may_snap && grammar::snap(&specimen.answer) == specimen.answer;
+            let snap = |heard: &Option<Heard>| Some(heard.as_ref()?.map(grammar::snap));
+            Ok(Trial {
+                answer: specimen.answer.clone(),
+                snapped: is_grammatical.then(|| plain.iter().map(snap).collect()),
+                plain,
+            })
+        })
+    }
+
+    pub fn findings(&self, trials: &[Trial]) -> Findings {
+        let row = |seat: &Seat| {
+            let (absence, note) = match (seat.failure.get(), &seat.judge) {
+                (Some(error), _) => {
+                    let why = format!("{error:#}").chars().take(MAX_NOTE_CHARS).collect();
+                    (Some(JudgeState::Down), Some(why))
+                }
+                (None, None) => (Some(JudgeState::Untrained), seat.note.clone()),
+                (None, Some(_)) => (None, seat.note.clone()),
+            };
+            Row {
+                name: seat.name.clone(),
+                absence,
+                note,
+            }
+        };
+        let rows: Vec<Row> = self.seats.iter().map(row).collect();
+        let clean_ups: Vec<&str> = self.clean_ups.iter().map(CleanUp::name).collect();
+        Findings::new(&rows, &clean_ups, trials)
+    }
+
+    /// Fails if a judge is down.
+    pub fn all_present(self) -> Result<Self> {
+        if self.seats.iter().all(|seat| seat.failure.get().is_none()) {
+            return Ok(self);
+        }
+        Err(self
+            .into_failure()
+            .unwrap_or_else(|| anyhow!("a judge is down")))
+    }
+
+    /// Why the first judge that is down is.
+    pub fn into_failure(self) -> Option<Error> {
+        self.seats.into_iter().find_map(|seat| {
+            let context = format!("the judge {} is down, so the SRoA is unknown", seat.name);
+            Some(seat.failure.into_inner()?.context(context))
+        })
+    }
+}
+
+fn apply(clean_ups: &[CleanUp], samples: &[i16]) -> Result<Vec<Vec<f32>>, CleanUpError> {
+    let wave = to_f32(samples);
+    clean_ups.iter().map(|one| one.apply(&wave)).collect()
+}

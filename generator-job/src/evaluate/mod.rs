@@ -1,0 +1,108 @@
+//! Attacks a sample of live clips, as an attacker would, and reports how often that succeeds.
+
+mod endpoint;
+mod judge;
+mod jury;
+mod score;
+pub mod shadow;
+
+pub use jury::Jury;
+pub use score::{Findings, quality};
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, ensure};
+use captchapool_pool::{BatchId, EvaluationReport, Verdict};
+use jiff::Timestamp;
+use rand::seq::SliceRandom;
+use tracing::info;
+
+use crate::present::{self, Pair};
+use crate::site::Site;
+use crate::specimen::{Specimen, Withdrawals};
+
+/// The page's spectrograms are averaged over at most this many clips.
+const PICTURED_CLIPS: usize = 50;
+
+pub struct Evaluated {
+    pub report: EvaluationReport,
+    pub page: String,
+    /// Why a judge was down, if one was.
+    pub failure: Option<anyhow::Error>,
+}
+
+/// Samples exactly `count` clips if there are that many, or else as many as it takes to decide.
+pub fn evaluate(site: &Site, mut live: Vec<BatchId>, count: Option<u32>) -> Result<Evaluated> {
+    let settings = &site.spec.evaluation;
+    let available = live.iter().map(|batch| batch.clips).sum();
+    // Before any clip is withdrawn, so that the shadow attacker cannot learn from the sample.
+    shadow::train_if_due(site)?;
+    let jury = Jury::convene(site)?;
+
+    live.shuffle(&mut rand::rng());
+    let mut stock = site.specimens(live);
+    let (mut sample, mut trials) = (Vec::new(), Vec::new());
+    let mut withdrawals = Withdrawals::default();
+    let mut wanted = count.unwrap_or(settings.sample) as usize;
+    let most = count.unwrap_or(settings.max_sample) as usize;
+    let findings = loop {
+        while sample.len() < wanted
+            && let Some(specimen) = stock.next().transpose()?
+        {
+            if !jury.sends_out() || withdrawals.withdraw(site, &specimen)? {
+                sample.push(specimen);
+            }
+        }
+        info!(clips = sample.len(), "attacking the sample");
+        trials.extend(jury.attack(&site.hardware, &sample[trials.len()..])?);
+        let findings = jury.findings(&trials);
+        let is_decided = findings.verdict(settings.limit()) != Verdict::Undecided;
+        if is_decided || sample.len() < wanted || wanted >= most {
+            break findings;
+        }
+        wanted = (2 * wanted).min(most);
+    };
+    ensure!(!sample.is_empty(), "every clip left the stock meanwhile");
+
+    let batches = sample.iter().flat_map(|specimen| &specimen.batch);
+    let revisions: BTreeSet<String> = batches.map(|batch| batch.revision.clone()).collect();
+    let report = EvaluationReport {
+        sroa: findings.complete_rate().map(|rate| rate.sroa),
+        rate: findings.rate,
+        max_sroa: settings.limit(),
+        verdict: findings.verdict(settings.limit()),
+        revisions: revisions.into_iter().collect(),
+        settings: settings.fingerprint(),
+        clips: sample.len() as u32,
+        available,
+        retired: withdrawals.clips(),
+        quality: quality(&sample),
+        judges: findings.judges,
+        finished_at: Timestamp::now(),
+    };
+    Ok(Evaluated {
+        page: page(site, &report, &sample)?,
+        report,
+        failure: jury.into_failure(),
+    })
+}
+
+fn page(site: &Site, report: &EvaluationReport, sample: &[Specimen]) -> Result<String> {
+    fn pair(specimen: &Specimen) -> Pair<'_> {
+        Pair {
+            served: &specimen.served,
+            clean: specimen.clean.as_deref(),
+        }
+    }
+    // A gateway may serve a batch from memory until it expires, and a corpus's recording is used
+    // again, so only an old synthesised clip is sure to be nobody's answer.
+    let lifetime = site.spec.refresh.interval.duration();
+    let is_dead = |batch: &BatchId| {
+        let has_expired = batch.created + lifetime <= report.finished_at;
+        has_expired && batch.opens_with(&site.keys) && site.spec.source.corpus.is_none()
+    };
+    let retired = site.wait(site.pool.retired())?;
+    let dead = site.pairs(retired.into_iter().rfind(is_dead), 1)?;
+    let sample: Vec<Pair> = sample.iter().take(PICTURED_CLIPS).map(pair).collect();
+    present::evaluation_page(report, &sample, dead.first().map(pair).as_ref())
+}

@@ -1,0 +1,68 @@
+//! AdamW (Loshchilov and Hutter, 2019). libtorch's own does not give up its moments through `tch`, so
+//! it could not be checkpointed.
+
+use tch::Tensor;
+
+const BETAS: [f64; 2] = [0.9, 0.999];
+const EPSILON: f64 = 1e-8;
+const WEIGHT_DECAY: f64 = 0.01;
+
+pub struct AdamW {
+    parameters: Vec<Tensor>,
+    /// For each parameter: its values, outside autograd, and its first and second moments.
+    pub state: Vec<[Tensor; 3]>,
+    pub steps: usize,
+}
+
+impl AdamW {
+    pub fn new<'a>(parameters: impl Iterator<Item = &'a Tensor>) -> Self {
+        let parameters: Vec<Tensor> = parameters.map(Tensor::shallow_clone).collect();
+        let state = |p: &Tensor| [p.detach(), p.zeros_like(), p.zeros_like()];
+        Self {
+            state: parameters.iter().map(state).collect(),
+            parameters,
+            steps: 0,
+        }
+    }
+
+    pub fn step(&mut self, loss: &Tensor, rate: f64) {
+        let gradients = Tensor::run_backward(&[loss], &self.parameters, false, false);
+        self.steps += 1;
+        let [first_bias, second_bias] = BETAS.map(|beta| 1.0 - beta.powf(self.steps as f64));
+        for ([values, first, second], mut gradient) in self.state.iter_mut().zip(gradients) {
+            let _ = first.lerp_(&gradient, 1.0 - BETAS[0]);
+            let _ = second.lerp_(&gradient.square_(), 1.0 - BETAS[1]);
+            let mut divisor = second.sqrt();
+            divisor += EPSILON * second_bias.sqrt();
+            divisor *= -first_bias / (rate * second_bias.sqrt());
+            *values *= 1.0 - rate * WEIGHT_DECAY;
+            let _ = values.addcdiv_(first, &divisor);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tch::Device;
+    use tch::nn::{self, OptimizerConfig};
+
+    use super::*;
+
+    #[test]
+    fn steps_are_those_of_libtorch() {
+        let start = Tensor::from_slice(&[1f32, -2.0, 0.5]);
+        let loss = |x: &Tensor| (x.sin() * x.square()).sum(None);
+        let variables = nn::VarStore::new(Device::Cpu);
+        let theirs = variables.root().var_copy("x", &start);
+        let reference = nn::adamw(BETAS[0], BETAS[1], WEIGHT_DECAY).build(&variables, 0.05);
+        let mut reference = reference.unwrap();
+        let ours = start.copy().set_requires_grad(true);
+        let mut optimiser = AdamW::new([&ours].into_iter());
+        for _ in 0..20 {
+            reference.backward_step(&loss(&theirs));
+            optimiser.step(&loss(&ours), 0.05);
+        }
+        assert!(ours.allclose(&theirs, 1e-4, 1e-5, false), "{ours} {theirs}");
+        assert!(!ours.allclose(&start, 0.1, 0.1, false));
+    }
+}
