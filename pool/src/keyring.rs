@@ -90,6 +90,10 @@ impl Keyring {
         &self.keys[0].0
     }
 
+    pub fn has(&self, id: &str) -> bool {
+        self.keys.iter().any(|(known, _)| known == id)
+    }
+
     /// A fingerprint of each key, the active one first.
     pub(crate) fn tags(&self) -> impl Iterator<Item = String> {
         let tag = |(id, key): &(String, [u8; 32])| {

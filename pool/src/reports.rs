@@ -59,7 +59,11 @@ impl Pool {
             ..known
         };
         if latest.keys[0] != known.keys[0] {
-            latest.evaluation = self.read_report(latest.keys[0].as_deref()).await?;
+            latest.evaluation = match self.read_report(latest.keys[0].as_deref()).await {
+                // Another evaluation mends this, so it must not stop a pool from being stocked.
+                Err(error) if !error.is_transient() => None,
+                read => read?,
+            };
         }
         if latest.keys[1] != known.keys[1] {
             latest.retraining = self.read_report(latest.keys[1].as_deref()).await?;

@@ -5,10 +5,11 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::batch::{from_json, to_json};
-use crate::{Pool, PoolError, is_hex, sha256_hex};
+use crate::{Keyring, Pool, PoolError, is_hex, sha256_hex};
 
 /// The most that S3 takes in one PUT.
 pub const MAX_WEIGHTS_BYTES: u64 = 5 << 30;
+const WEIGHTS_CONTEXT: &str = "weights";
 const MAX_VERSION_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,6 +38,20 @@ pub struct TunedModel {
     pub base: String,
     /// Of a safetensors file with the weights that differ, under the stock model's names.
     pub sha256: String,
+    /// The key that the file is sealed with. A shadow attacker's is, since it solves live clips.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sealed_with: Option<String>,
+}
+
+impl Keyring {
+    pub fn seal_weights(&self, weights: &[u8]) -> Bytes {
+        to_json(&self.seal(weights, WEIGHTS_CONTEXT.as_bytes()))
+    }
+
+    pub fn open_weights(&self, sealed: &[u8]) -> Result<Bytes, PoolError> {
+        let sealed = from_json(WEIGHTS_CONTEXT, sealed)?;
+        Ok(self.open(&sealed, WEIGHTS_CONTEXT.as_bytes())?.into())
+    }
 }
 
 impl Pool {

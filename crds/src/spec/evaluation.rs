@@ -72,6 +72,16 @@ impl Evaluation {
         self.max_sroa.unwrap_or(DEFAULT_MAX_SROA)
     }
 
+    /// Clips that go to an endpoint leave the stock, so at most half of it is sampled then.
+    pub fn largest_sample(&self, stock: u32) -> u32 {
+        let spare = if self.endpoints.is_empty() {
+            stock
+        } else {
+            stock.div_ceil(2)
+        };
+        self.max_sample.max(self.sample).min(spare)
+    }
+
     /// Changes when a report made under these settings could come out otherwise.
     pub fn fingerprint(&self) -> String {
         let timeless = Self {

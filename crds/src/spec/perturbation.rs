@@ -60,7 +60,7 @@ pub struct Perturbation {
     pub targets: Vec<ModelRef>,
 
     /// Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Unset,
-    /// the pool follows each promotion. The operator does not retrain a pinned pool.
+    /// the pool follows each promotion. A pinned pool is retrained only on request.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 12), pattern(r"^(stock|[0-9a-f]{12})$"))]
     pub target_version: Option<String>,

@@ -43,8 +43,8 @@ pub fn evaluate(site: &Site, mut live: Vec<BatchId>, count: Option<u32>) -> Resu
     let mut stock = site.specimens(live);
     let (mut sample, mut trials) = (Vec::new(), Vec::new());
     let mut withdrawals = Withdrawals::default();
-    let mut wanted = count.unwrap_or(settings.sample) as usize;
-    let most = count.unwrap_or(settings.max_sample) as usize;
+    let most = count.unwrap_or(settings.largest_sample(available)) as usize;
+    let mut wanted = (count.unwrap_or(settings.sample) as usize).min(most);
     let findings = loop {
         while sample.len() < wanted
             && let Some(specimen) = stock.next().transpose()?

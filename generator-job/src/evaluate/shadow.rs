@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
+use bytes::Bytes;
 use captchapool_crds::spec::ShadowAttacker;
 use captchapool_pool::{BatchId, ModelVersion, Role};
 use tracing::info;
@@ -23,13 +24,13 @@ pub struct Shadow {
 
 pub fn load(site: &Site, spec: &ShadowAttacker) -> Result<Shadow> {
     let Some((id, version)) = lineage(site, spec)?.pop() else {
-        let retired: u32 = site.used_batches()?.iter().map(|batch| batch.clips).sum();
+        let retired: u32 = unseen_batches(site)?.iter().map(|batch| batch.clips).sum();
         return Ok(Shadow {
             model: None,
             note: format!("it needs {} retired clips; there are {retired}", spec.clips),
         });
     };
-    let weights = site.wait(site.pool.read_weights(&version.models[0]))?;
+    let weights = weights(site, &version)?;
     let compute = site.hardware.compute;
     Ok(Shadow {
         model: Some(recogniser::load_tuned(
@@ -60,7 +61,12 @@ pub fn train_if_due(site: &Site) -> Result<()> {
     let Some(spec) = &site.spec.evaluation.shadow_attacker else {
         return Ok(());
     };
-    let unseen = unseen_batches(site)?;
+    // Nor from what a target learnt from: a near copy of a target would be too easy to defeat.
+    let versions = site.wait(site.pool.versions())?.into_iter();
+    let targets = versions.filter(|(_, version)| version.role == Role::Target);
+    let taken: HashSet<String> = targets.flat_map(|(_, version)| version.batches).collect();
+    let mut unseen = unseen_batches(site)?;
+    unseen.retain(|batch| !taken.contains(&batch.to_string()));
     if unseen.iter().map(|batch| batch.clips).sum::<u32>() < spec.clips {
         return Ok(());
     }
@@ -70,7 +76,7 @@ pub fn train_if_due(site: &Site) -> Result<()> {
     }
     let lineage = lineage(site, spec)?;
     let parent = lineage.last();
-    let start = parent.map(|(_, version)| site.wait(site.pool.read_weights(&version.models[0])));
+    let start = parent.map(|(_, version)| weights(site, version));
     let course = Course {
         role: Role::ShadowAttacker,
         parent: parent.map(|(id, _)| id.as_str()),
@@ -92,12 +98,18 @@ pub fn train_if_due(site: &Site) -> Result<()> {
     Ok(site.wait(site.pool.delete_versions(&oldest))?)
 }
 
-/// Its versions, oldest first. Each has exactly one model.
+fn weights(site: &Site, version: &ModelVersion) -> Result<Bytes> {
+    let sealed = site.wait(site.pool.read_weights(&version.models[0]))?;
+    Ok(site.keys.open_weights(&sealed)?)
+}
+
+/// Its versions that the keys open, oldest first. Each has exactly one model.
 fn lineage(site: &Site, spec: &ShadowAttacker) -> Result<Vec<(String, ModelVersion)>> {
     let mut versions = site.wait(site.pool.versions())?;
     versions.retain(|(_, version)| {
         version.role == Role::ShadowAttacker
-            && matches!(&version.models[..], [model] if model.base == spec.model.versioned())
+            && matches!(&version.models[..], [model] if model.base == spec.model.versioned()
+                && model.sealed_with.as_ref().is_some_and(|id| site.keys.has(id)))
     });
     Ok(versions)
 }

@@ -54,7 +54,7 @@ impl<'a> Checkpoint<'a> {
         let metadata = HashMap::from([(METADATA_KEY.into(), serde_json::to_string(&progress)?)]);
         let tensors = optimiser.state.iter().flatten().enumerate();
         let tensors = tensors.map(|(index, tensor)| (index.to_string(), tensor));
-        let file = tensor_file::encode(tensors, Some(metadata))?;
+        let file = (self.course).seal(self.site, tensor_file::encode(tensors, Some(metadata))?);
         // The training that is in memory is worth more than the insurance.
         if let Err(error) = (self.site).wait(self.site.pool.write_checkpoint(&self.name, file)) {
             warn!("cannot store a checkpoint: {error}");
@@ -67,6 +67,7 @@ impl<'a> Checkpoint<'a> {
         let Some(file) = self.site.wait(self.site.pool.read_checkpoint(&self.name))? else {
             return Ok(());
         };
+        let file = self.course.open(self.site, file).unwrap_or_default();
         let Some((progress, saved)) = read(&file, optimiser).filter(|(found, _)| self.fits(found))
         else {
             warn!("starting afresh: the checkpoint is damaged, or is of another training");
@@ -90,6 +91,7 @@ impl<'a> Checkpoint<'a> {
         found.format == FORMAT_VERSION
             && found.parent.as_deref() == self.course.parent
             && found.epochs == self.course.epochs
+            && !found.clips.is_disjoint(&self.clips)
             && !held_out.any(|clip| found.clips.contains(&clip.id))
     }
 }

@@ -42,13 +42,36 @@ pub struct Course<'a> {
 }
 
 impl Course<'_> {
+    /// A target's weights are not, so that dropping an old key cannot stop generation. No clip that is
+    /// made with them is admitted if they solve it.
+    fn is_secret(&self) -> bool {
+        self.role == Role::ShadowAttacker
+    }
+
+    fn seal(&self, site: &Site, file: Bytes) -> Bytes {
+        if self.is_secret() {
+            site.keys.seal_weights(&file)
+        } else {
+            file
+        }
+    }
+
+    fn open(&self, site: &Site, file: Bytes) -> Option<Bytes> {
+        if self.is_secret() {
+            site.keys.open_weights(&file).ok()
+        } else {
+            Some(file)
+        }
+    }
+
     /// Stores what was learnt as a version, and returns its id.
     pub fn store(&self, site: &Site, tuned: &[Tuned]) -> Result<String> {
         let mut models = Vec::new();
         for (base, weights) in tuned {
             models.push(TunedModel {
                 base: base.versioned(),
-                sha256: site.wait(site.pool.write_weights(weights.clone()))?,
+                sha256: site.wait(site.pool.write_weights(self.seal(site, weights.clone())))?,
+                sealed_with: self.is_secret().then(|| site.keys.active_id().to_owned()),
             });
         }
         let version = ModelVersion {

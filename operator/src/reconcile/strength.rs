@@ -131,10 +131,8 @@ fn track(
 
 /// A retraining that fails has used its GPU too. The last time stays, for a long interval.
 fn retrained_at(mut times: Vec<Time>, plan: &Plan, now: Timestamp) -> Vec<Time> {
-    let has_run = |record: &&JobRecord| {
-        record.task == Task::Retrain
-            && matches!(record.result, JobResult::Succeeded | JobResult::Failed)
-    };
+    let has_run =
+        |record: &&JobRecord| record.task == Task::Retrain && record.result != JobResult::Cancelled;
     let ended = plan.ended.iter().map(|(record, _)| record).filter(has_run);
     times.extend(ended.map(|record| record.finished_at.clone()));
     let recent = count_recent(&times, now).clamp(1, MOST_REMEMBERED);
@@ -227,10 +225,10 @@ impl Planner<'_> {
             let larger = report
                 .clips
                 .saturating_mul(2)
-                .min(spec.evaluation.max_sample)
-                .min(spec.size);
+                .min(spec.evaluation.largest_sample(spec.size));
             report.verdict == Verdict::Undecided
-                && (report.clips + 1..=self.stock()).contains(&larger)
+                && report.clips < larger
+                && larger <= spec.evaluation.largest_sample(self.stock())
         });
         let age = self.now.duration_since(last);
         age.as_secs_f64() >= interval.as_secs_f64() || (can_enlarge && age >= ENLARGE_AFTER)

@@ -63,7 +63,8 @@ pub async fn a_version_cannot_be_changed_unnoticed(pool: Pool) {
         parent: None,
         models: vec![TunedModel {
             base: "a/b".into(),
-            sha256: sha256.clone(),
+            sha256,
+            sealed_with: None,
         }],
         batches: Vec::new(),
         clips: 1,

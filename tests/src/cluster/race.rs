@@ -66,17 +66,19 @@ impl<'a> Race<'a> {
         })?;
         self.expect(&drifted, true)?;
 
-        let retraining = self.wait("the operator to retrain", |_| {
-            self.latest()
-                .retraining
-                .filter(|report| Some(report) != known.retraining.as_ref())
-        })?;
-        if !retraining.promoted {
-            return Err(format!(
-                "the candidate was not promoted: {}",
-                retraining.reason
-            ));
-        }
+        let mut last = known.retraining;
+        let retraining = loop {
+            let report = self.wait("the operator to retrain", |_| {
+                self.latest()
+                    .retraining
+                    .filter(|report| Some(report) != last.as_ref())
+            })?;
+            if report.promoted {
+                break report;
+            }
+            self.say(&format!("A candidate was not promoted: {}.", report.reason));
+            last = Some(report);
+        };
         self.say(&format!(
             "The operator retrained, and {}.",
             retraining.reason
@@ -141,7 +143,7 @@ impl<'a> Race<'a> {
         }
     }
 
-    /// Gives up as soon as a Job has failed.
+    /// Gives up as soon as a Job has failed, or the pool has stalled.
     fn wait<T>(&self, what: &str, probe: impl Fn(&Value) -> Option<T>) -> Result<T, String> {
         let deadline = Instant::now() + self.patience;
         wait_for(what, 2 * self.patience.as_secs(), || {
@@ -149,7 +151,8 @@ impl<'a> Race<'a> {
             let status = self.tenant.pool(&self.pool)?["status"].take();
             let has_failed = items(&status["history"])
                 .any(|job| ["Failed", "Refused"].contains(&text(&job["result"])));
-            if has_failed || Instant::now() > deadline {
+            let is_stalled = items(&status["conditions"]).any(|c| c["type"] == "Stalled");
+            if has_failed || is_stalled || Instant::now() > deadline {
                 return Some(Err(format!("waited in vain for {what}: {status:#}")));
             }
             probe(&status).map(Ok)
