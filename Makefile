@@ -20,7 +20,7 @@ COUNT ?= 4
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength paper operator
+PARTS ?= speed memory strength paper attacks operator
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
 .PHONY: demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
@@ -76,6 +76,7 @@ reference: models peer
 	$(PEER)/python bench/filters.py
 
 bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator,$(PARTS)),services)
+	@scripts/setup-packages.sh ffmpeg
 	$(if $(filter speed,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \
 		--programs $(PROGRAMS) --corpus $(CORPUS) --results target/bench
 

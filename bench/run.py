@@ -1,63 +1,21 @@
-"""The benchmarks behind docs/performance.md. Each prints a table. Run `make bench`."""
+"""The benchmarks behind docs/performance.md and docs/strength.md. Each prints a table. Run `make bench`."""
 
 import argparse
 import json
-import os
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
-from typing import Any
 
-ROOT = Path(__file__).parent.parent
-JUDGE = "openai/whisper-small"
-
-
-@dataclass
-class Run:
-    summary: dict[str, Any]
-    clips: list[dict[str, Any]]
-    peak_bytes: int
-    log: str
+import attacks
+from harness import JUDGE, ROOT, Harness, example, row, share
 
 
-@dataclass
-class Bench:
-    generator: Path
-    corpus: Path
-    results: Path
-
-    def generate(self, name: str, manifest: str, count: int, *flags: str | Path) -> Run:
-        folder = self.results / name
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        (folder / "pool.yaml").write_text(manifest)
-        subprocess.run([self.generator, "keys", folder / "keys"], check=True, capture_output=True)
-        command: list[str | Path] = [
-            self.generator,
-            "generate",
-            "-f",
-            "pool.yaml",
-            "--store",
-            "store",
-            "--keys",
-            "keys",
-        ]
-        command += ["--audition", "audition", "--json", "--count", str(count), *flags]
-        with (folder / "summary.json").open("w") as summary, (folder / "log").open("w") as log:
-            child = subprocess.Popen(command, cwd=folder, stdout=summary, stderr=log)
-            _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
-            sys.exit((folder / "log").read_text())
-        lines = (folder / "audition" / "clips.jsonl").read_text().splitlines()
-        figures = json.loads((folder / "summary.json").read_text())
-        return Run(figures, list(map(json.loads, lines)), usage.ru_maxrss * 1024, (folder / "log").read_text())
-
+class Bench(Harness):
     def strength(self, recipe: str, count: int) -> None:
         row("Recipe", "Speech", "Attempted", "Admitted", "Judge, clean", "Judge, attempted", "Judge, admitted",
             "Judge's WER", "STOI, attempted", "STOI, admitted", "SNR, dB")  # fmt: skip
@@ -116,21 +74,9 @@ class Bench:
             row(clips, f"{self.generate(f'memory-{clips}', manifest, clips, '--device=cpu').peak_bytes / 2**30:.2f}")
 
 
-def example(name: str) -> str:
-    return (ROOT / "examples" / f"{name}.yaml").read_text()
-
-
-def share(part: int, whole: int) -> str:
-    return f"{part} ({part / whole:.0%})"
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["strength", "paper", "speed", "memory", "operator"])
+    parser.add_argument("parts", nargs="+", choices=["strength", "paper", "attacks", "speed", "memory", "operator"])
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="speech in LibriSpeech's layout")
     parser.add_argument("--results", type=Path, required=True)
@@ -139,6 +85,7 @@ def main() -> None:
     parts: dict[str, Callable[[], object]] = {
         "strength": lambda: bench.strength("default", count=50),
         "paper": lambda: bench.strength("paper", count=10),
+        "attacks": lambda: attacks.tables(bench, count=10),
         "speed": lambda: bench.speed(count=6),
         "memory": lambda: bench.memory(count=5, steps=5),
         "operator": lambda: subprocess.run([args.programs / "bench-operator"], check=True),

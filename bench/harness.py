@@ -1,0 +1,66 @@
+"""Runs the generator for the benchmarks, and prints their rows."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+JUDGE = "openai/whisper-small"
+
+
+@dataclass
+class Run:
+    summary: dict[str, Any]
+    clips: list[dict[str, Any]]
+    peak_bytes: int
+    log: str
+
+
+@dataclass
+class Harness:
+    generator: Path
+    corpus: Path
+    results: Path
+
+    def generate(self, name: str, manifest: str, count: int, *flags: str | Path) -> Run:
+        folder = self.results / name
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        (folder / "pool.yaml").write_text(manifest)
+        subprocess.run([self.generator, "keys", folder / "keys"], check=True, capture_output=True)
+        command: list[str | Path] = [
+            self.generator,
+            "generate",
+            "-f",
+            "pool.yaml",
+            "--store",
+            "store",
+            "--keys",
+            "keys",
+        ]
+        command += ["--audition", "audition", "--json", "--count", str(count), *flags]
+        with (folder / "summary.json").open("w") as summary, (folder / "log").open("w") as log:
+            child = subprocess.Popen(command, cwd=folder, stdout=summary, stderr=log)
+            _, status, usage = os.wait4(child.pid, 0)
+        if status != 0:
+            sys.exit((folder / "log").read_text())
+        lines = (folder / "audition" / "clips.jsonl").read_text().splitlines()
+        figures = json.loads((folder / "summary.json").read_text())
+        return Run(figures, list(map(json.loads, lines)), usage.ru_maxrss * 1024, (folder / "log").read_text())
+
+
+def example(name: str) -> str:
+    return (ROOT / "examples" / f"{name}.yaml").read_text()
+
+
+def share(part: int, whole: int) -> str:
+    return f"{part} ({part / whole:.0%})"
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
