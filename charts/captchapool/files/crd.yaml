@@ -78,12 +78,70 @@ spec:
                 type: object
               evaluation:
                 default:
+                  cleanUps: Quick
                   judges:
                   - openai/whisper-small
+                  maxSample: 400
+                  sample: 50
+                  snapToGrammar: true
                 description: How the pool's strength is measured.
                 properties:
+                  cleanUps:
+                    default: Quick
+                    description: "What is done to a clip before each judge hears it: `None`, `Quick` or `Full`."
+                    enum:
+                    - None
+                    - Quick
+                    - Full
+                    type: string
+                  endpoints:
+                    description: >-
+                      OpenAI-compatible transcription services that attack them too. What is sent is
+                      retired.
+                    items:
+                      properties:
+                        apiKeySecretRef:
+                          description: A Secret in this namespace whose `apiKey` is sent as a bearer token.
+                          properties:
+                            name:
+                              description: The name of a Secret in the pool's own namespace.
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              type: string
+                          required:
+                          - name
+                          type: object
+                        model:
+                          description: The service's name for the recogniser, such as `whisper-1`.
+                          maxLength: 128
+                          pattern: ^[!-~]+$
+                          type: string
+                        requestsPerMinute:
+                          default: 50
+                          description: >-
+                            Requests are spaced to stay within this. A clip takes one for each clean-up,
+                            and one more.
+                          maximum: 60000.0
+                          minimum: 1.0
+                          type: integer
+                        url:
+                          description: >-
+                            The API's base, such as `https://api.openai.com/v1`. The administrator must
+                            allow it.
+                          maxLength: 512
+                          pattern: ^https?://[^\s/?#@]+(/[^\s?#]*)?$
+                          type: string
+                      required:
+                      - model
+                      - url
+                      type: object
+                    maxItems: 4
+                    type: array
                   interval:
-                    description: "Reserved: validated and stored, but this release does not evaluate on a schedule."
+                    description: >-
+                      The time between evaluations, taken as at least 1m. Each new revision is
+                      evaluated too. The operator evaluates a pool that sets this, `maxSRoA` or `retraining`;
+                      the default is then 24h.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
@@ -91,7 +149,7 @@ spec:
                   judges:
                     default:
                     - openai/whisper-small
-                    description: Recognisers that score clips under `generate --judge`. None may be a target.
+                    description: Local recognisers that attack the clips. None may be a target.
                     items:
                       description: "A model: `org/name`, `org/name@commit`, a folder, or `s3://bucket/prefix`."
                       maxLength: 512
@@ -101,10 +159,58 @@ spec:
                     minItems: 1
                     type: array
                   maxSRoA:
-                    description: "Reserved: validated and stored, but this release does not act on the success rate of attack."
+                    description: >-
+                      The pool has drifted once its success rate of attack is clearly above this;
+                      0.02 if unset.
                     maximum: 1.0
                     minimum: 0.0
                     type: number
+                  maxSample:
+                    default: 400
+                    description: A sample too small to decide is doubled, up to this many clips.
+                    maximum: 2000.0
+                    minimum: 1.0
+                    type: integer
+                  sample:
+                    default: 50
+                    description: How many live clips are attacked at first.
+                    maximum: 2000.0
+                    minimum: 1.0
+                    type: integer
+                  shadowAttacker:
+                    description: >-
+                      A judge that is fine-tuned on this pool's retired clips, as a collector of
+                      clips would.
+                    properties:
+                      clips:
+                        default: 120
+                        description: >-
+                          It is trained, and trained further, whenever this many retired clips are new to
+                          it.
+                        maximum: 2000.0
+                        minimum: 1.0
+                        type: integer
+                      epochs:
+                        default: 4
+                        description: Passes over those clips.
+                        maximum: 100.0
+                        minimum: 1.0
+                        type: integer
+                      model:
+                        default: openai/whisper-tiny
+                        description: >-
+                          The stock model that it starts from. It may be a target's, since attackers have
+                          those too.
+                        maxLength: 512
+                        pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
+                        type: string
+                    type: object
+                  snapToGrammar:
+                    default: true
+                    description: >-
+                      Also scores each judge with its words snapped to the synthesiser's public
+                      grammar.
+                    type: boolean
                 type: object
               jobs:
                 default:
@@ -361,6 +467,11 @@ spec:
                     maximum: 1000.0
                     minimum: 1.0
                     type: integer
+                  targetVersion:
+                    description: "Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Unset, the pool follows each promotion. A pinned pool is retrained only on request."
+                    maxLength: 12
+                    pattern: ^(stock|[0-9a-f]{12})$
+                    type: string
                   targets:
                     default:
                     - openai/whisper-tiny
@@ -392,17 +503,75 @@ spec:
                     type: string
                 type: object
               retraining:
-                description: "Reserved: validated and stored, but this release does not retrain."
+                description: >-
+                  When and how the targets are retrained. Unset, the operator retrains only on
+                  request.
                 properties:
+                  budget:
+                    default: 3
+                    description: >-
+                      None starts unprompted while this many have ended within 7 days. A pool that
+                      has drifted and spent this stalls.
+                    maximum: 50.0
+                    minimum: 0.0
+                    type: integer
+                  canaryClips:
+                    default: 50
+                    description: >-
+                      Live clips that are held out of training, and made again with the candidate to
+                      test it.
+                    maximum: 500.0
+                    minimum: 1.0
+                    type: integer
+                  cleanMargin:
+                    default: 0.1
+                    description: >-
+                      How far a tuned copy's word error rate on clean speech may exceed its stock
+                      model's.
+                    maximum: 1.0
+                    minimum: 0.0
+                    type: number
+                  clips:
+                    default: 120
+                    description: The most stored clips to train on.
+                    maximum: 2000.0
+                    minimum: 1.0
+                    type: integer
+                  coolDown:
+                    default: 6h
+                    description: >-
+                      The least time from the end of one retraining to the unprompted start of the
+                      next.
+                    maxLength: 21
+                    minLength: 2
+                    pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
+                    type: string
+                  epochs:
+                    default: 4
+                    description: Passes over those clips.
+                    maximum: 100.0
+                    minimum: 1.0
+                    type: integer
                   interval:
-                    description: "Reserved: the time between scheduled retrainings."
+                    description: The time between retrainings that need no drift; none if unset.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
                     type: string
                   onDrift:
-                    description: "Reserved: whether drift starts a retraining."
+                    description: Whether drift starts a retraining; true if unset.
                     type: boolean
+                  targets:
+                    description: >-
+                      Which of `perturbation.targets` get a tuned copy; all if unset. Each adds to a
+                      clip's cost.
+                    items:
+                      description: "A model: `org/name`, `org/name@commit`, a folder, or `s3://bucket/prefix`."
+                      maxLength: 512
+                      pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
+                      type: string
+                    maxItems: 8
+                    type: array
                 type: object
               revokedRevisions:
                 description: >-
@@ -566,13 +735,16 @@ spec:
               rule: >-
                 self.evaluation.judges.all(j, self.perturbation.targets.all(t, t.split('@')[0]
                 != j.split('@')[0]))
+            - fieldPath: .retraining.targets
+              message: each must be one of perturbation.targets, written the same way
+              rule: "!has(self.retraining) || !has(self.retraining.targets) || self.retraining.targets.all(t, t in self.perturbation.targets)"
           status:
             default:
               observedGeneration: -1
             description: What the operator last saw in the store and the cluster.
             properties:
               conditions:
-                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them."
+                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted` and `Retrained`, for a pool that is evaluated or retrained."
                 items:
                   description: >-
                     Condition contains details for one aspect of the current state of this API
@@ -650,6 +822,14 @@ spec:
                       description: Its place among the pool's Jobs, counted from 1.
                       minimum: 0.0
                       type: integer
+                    task:
+                      default: Generate
+                      description: "`Generate`, `Evaluate` or `Retrain`."
+                      enum:
+                      - Generate
+                      - Evaluate
+                      - Retrain
+                      type: string
                   required:
                   - finishedAt
                   - inputs
@@ -663,15 +843,42 @@ spec:
                 description: Clips that unfinished Jobs have yet to deliver.
                 minimum: 0.0
                 type: integer
+              lastHandledEvaluateAt:
+                description: >-
+                  The last value of the `captchapool.io/evaluate-requested-at` annotation that a
+                  Job has met.
+                type: string
               lastHandledReconcileAt:
                 description: >-
                   The last value of the `captchapool.io/reconcile-requested-at` annotation acted
                   on.
                 type: string
+              lastHandledRetrainAt:
+                description: >-
+                  The last value of the `captchapool.io/retrain-requested-at` annotation that a
+                  Job has met.
+                type: string
               observedGeneration:
                 description: The `metadata.generation` that this status describes.
                 format: int64
                 type: integer
+              promotedVersion:
+                description: >-
+                  The latest promoted version of the targets, which is in use unless the spec
+                  pins another.
+                type: string
+              retrainedAt:
+                description: >-
+                  When recent retraining Jobs ended, which is what the cool-down and the budget
+                  count.
+                items:
+                  description: >-
+                    Time is a wrapper around time.Time which supports correct marshaling to YAML
+                    and JSON.  Wrappers are provided for many of the factory methods that the time
+                    package offers.
+                  format: date-time
+                  type: string
+                type: array
               revision:
                 description: "The revision that the spec describes: a hash of everything that shapes a clip."
                 type: string
@@ -695,7 +902,9 @@ spec:
                 description: The Secret whose keys seal this pool's answers.
                 type: string
               sroa:
-                description: Reserved for the measured success rate of attack. This release never sets it.
+                description: >-
+                  The current revision's success rate of attack, from 0 to 1. Absent while it is
+                  unknown.
                 type: number
               stock:
                 default: 0

@@ -7,7 +7,7 @@ mod score;
 pub mod shadow;
 
 pub use jury::Jury;
-pub use score::{Findings, quality};
+pub use score::quality;
 
 use std::collections::BTreeSet;
 
