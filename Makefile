@@ -28,7 +28,9 @@ CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
 		--audition target/demo/audition --judge --reveal
-	@echo; echo "The pool is in target/demo/store. Listen to its clips in target/demo/audition."
+	@echo; $(GENERATOR) evaluate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
+		--html target/demo/report.html
+	@echo; echo "The pool is in target/demo/store. Listen to its clips in target/demo/audition, and see target/demo/report.html."
 
 drift-demo: models services
 	rm -rf target/drift-demo && mkdir -p target/drift-demo

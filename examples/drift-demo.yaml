@@ -5,38 +5,39 @@ kind: CaptchaPool
 metadata:
   name: drift
 spec:
-  size: 100
+  size: 32
   source:
     synthesized:
-      voices: [en_US-john-medium]
+      voices: [en_US-ljspeech-medium]
   perturbation:
-    epsilon: 450
-    steps: 12
-    alpha: 120
+    epsilon: 200
+    steps: 6
+    alpha: 70
     randomCleanUps: false
     bpda:
       enabled: false
     targets: [openai/whisper-tiny]
-  admission:
-    minSTOI: 0.8
   evaluation:
     judges: [openai/whisper-base]
     cleanUps: None
-    sample: 30
-    maxSample: 30
-    maxSRoA: 0.2
+    sample: 20
+    maxSample: 20
+    maxSRoA: 0.1
     shadowAttacker:
       model: openai/whisper-tiny
-      clips: 100
+      clips: 32
+      epochs: 8
   retraining:
-    coolDown: 1m
-    canaryClips: 20
+    coolDown: 10s
+    budget: 6
+    canaryClips: 12
+    epochs: 8
   storage:
     bucket: captchas
     endpoint: http://127.0.0.1:18333
     credentialsSecretRef:
       name: s3
-    batchSize: 10
+    batchSize: 4
   jobs:
     parallelism: 1
     models:

@@ -16,7 +16,9 @@ build() {
   elif [ ! -x "$built" ]; then
     command -v go >/dev/null || { echo "Building $name needs Go 1.26 or later on PATH." >&2; exit 1; }
     echo "Building $name (once; this takes minutes)"
-    CGO_ENABLED=0 go -C "$module" build -buildvcs=false -ldflags "-s -w $ldflags" -o "$built.part" "$package"
+    # Without inlining and debug data they compile much sooner, and are still fast enough for tests.
+    CGO_ENABLED=0 go -C "$module" build -buildvcs=false -gcflags "all=-l -dwarf=false" -ldflags "-s -w $ldflags" \
+      -o "$built.part" "$package"
     mv "$built.part" "$built"
   fi
   ln -sfn "$built" "$CAPTCHAPOOL_CACHE/bin/$name"

@@ -4,6 +4,7 @@
 //! `CASE=text` runs only the cases whose names contain that text.
 
 mod chart;
+mod closed_loop;
 mod faults;
 mod jobs;
 mod monitoring;
@@ -82,6 +83,8 @@ fn pools_are_kept_stocked() {
         references::a_tenant_stays_within_what_is_allowed,
         references::a_changed_secret_takes_effect,
         references::deletion_keeps_data_unless_told_and_never_hangs,
+        closed_loop::a_judge_must_be_allowed_and_gets_only_its_key,
+        closed_loop::drift_is_found_and_mended_unprompted,
         monitoring::every_dashboard_and_alert_query_runs_on_real_metrics,
     ]);
 }
