@@ -202,10 +202,3 @@ pub fn write_corpus(folder: &Path, count: usize) {
     }
     std::fs::write(folder.join("table.csv"), table).expect("it is written");
 }
-
-/// Writes a corpus of one recording, with what is said in it.
-pub fn write_spoken_corpus(folder: &Path) {
-    write_corpus(folder, 1);
-    let table = "file,text\n0.flac,the teacher found seven green apples in the garden\n";
-    std::fs::write(folder.join("table.csv"), table).expect("it is written");
-}

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
 use captchapool_tests::{
-    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus, write_spoken_corpus,
+    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
 };
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -39,14 +39,14 @@ impl Desk {
         desk
     }
 
-    /// With `count` clips of one sentence, which defeat the target and not the judge.
+    /// With `count` clips of one sentence by a Piper voice, which defeat the target and not the judge.
     fn stocked(overrides: Value, count: u32) -> Self {
         let desk = Self::new(
-            json!({"perturbation": {"epsilon": 150, "steps": 8, "alpha": 60, "randomCleanUps": false, "bpda": {"enabled": false}}}),
+            json!({"perturbation": {"epsilon": 100, "steps": 8, "alpha": 30, "randomCleanUps": false, "bpda": {"enabled": false}}}),
         );
         desk.edit(overrides);
-        write_spoken_corpus(&desk.path("corpus"));
-        desk.run(&format!("--corpus corpus --count {count}")).ok();
+        let mut command = desk.generate(&format!("--count {count} --corpus"));
+        run(command.arg(in_repo("tests/fixtures/spoken"))).ok();
         desk
     }
 

@@ -49,12 +49,9 @@ fn a_promoted_version_makes_a_new_revision_has_a_lineage_and_can_be_rolled_back(
 }
 
 #[test]
-fn a_candidate_that_is_no_stronger_against_the_drifted_judge_is_not_promoted() {
-    let desk = Desk::stocked(
-        json!({"evaluation": {"cleanUps": "None"}, "retraining": {"epochs": 1}, "admission": {"minRate": 0.01}}),
-        2,
-    );
-    assert_eq!(desk.json("evaluate")["verdict"], "Drifted");
+fn a_candidate_whose_canary_fails_is_not_promoted() {
+    let desk = with_clips(json!({}), 2);
+    desk.edit(json!({"admission": {"minSTOI": 1}}));
     let report = desk.json("retrain");
     assert_eq!(
         (&report["promoted"], &report["version"]),
@@ -67,7 +64,7 @@ fn a_candidate_that_is_no_stronger_against_the_drifted_judge_is_not_promoted() {
 
 #[test]
 fn training_that_is_preempted_resumes_from_its_checkpoint() {
-    let desk = with_clips(json!({"retraining": {"epochs": 12}}), 2);
+    let desk = with_clips(json!({"retraining": {"epochs": 30}}), 2);
     let mut first = desk.start(desk.on_store("retrain"));
     wait_until("training", 120, || {
         first.log().contains("training openai/whisper-tiny")

@@ -2,14 +2,14 @@ use std::time::Duration;
 
 use captchapool_tests::cluster::{CPU_NODE, Race};
 use captchapool_tests::s3::BUCKET;
-use captchapool_tests::write_spoken_corpus;
 
 use crate::*;
 
 /// `make drift-demo` in small: with one sentence to learn, a few clips teach the attacker.
 pub fn drift_is_found_and_mended_unprompted(cluster: &mut Cluster) {
-    write_spoken_corpus(&cluster.folder.join("spoken"));
-    cluster.s3.upload(&cluster.folder.join("spoken"), "spoken");
+    cluster
+        .s3
+        .upload(&in_repo("tests/fixtures/spoken"), "spoken");
     let tenant = Tenant::new(cluster, "closed-loop");
     let manifest = tenant.manifest("race", json!({
         "size": 4,
