@@ -24,7 +24,11 @@ def attack(bench: Harness, pool: str, judge: str, clean_ups: str, count: int) ->
     flags = f"evaluate -f attack.json --store store --keys keys --json --count {count}".split()
     output = subprocess.run([bench.generator, *flags], cwd=folder, check=True, stdout=subprocess.PIPE).stdout
     report = json.loads(output)["judges"][0]
-    scores = {"clean speech": report["clean"], **{one["name"]: one for one in report["cleanUps"]}, "any": report["best"]}
+    scores = {
+        "clean speech": report["clean"],
+        **{one["name"]: one for one in report["cleanUps"]},
+        "any": report["best"],
+    }
     return {name: f"{score['solved']}/{score['clips']}, {score['wer']:.0%}" for name, score in scores.items()}
 
 

@@ -45,8 +45,11 @@ impl Desk {
             json!({"perturbation": {"epsilon": 100, "steps": 8, "alpha": 30, "randomCleanUps": false, "bpda": {"enabled": false}}}),
         );
         desk.edit(overrides);
-        let mut command = desk.generate(&format!("--count {count} --corpus"));
-        run(command.arg(in_repo("tests/fixtures/spoken"))).ok();
+        let mut command = desk.generate(&format!("--count {count}"));
+        run(command
+            .arg("--corpus")
+            .arg(in_repo("tests/fixtures/spoken")))
+        .ok();
         desk
     }
 
