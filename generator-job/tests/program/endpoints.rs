@@ -61,7 +61,7 @@ impl Transcriber {
     fn evaluate(&self, desk: &Desk) -> (Ran, Value) {
         let endpoint = json!({"url": self.url, "model": "ears-1", "apiKeySecretRef": {"name": "key"}, "requestsPerMinute": 600});
         desk.edit(
-            json!({"evaluation": {"endpoints": [endpoint], "cleanUps": "None", "maxSRoA": 0.9}}),
+            json!({"evaluation": {"endpoints": [endpoint], "cleanUps": "None", "snapToGrammar": false, "maxSRoA": 0.9}}),
         );
         let ran = run(desk
             .on_store("evaluate --count 1 --json")

@@ -23,7 +23,7 @@ fn a_weak_pool_is_found_out_without_using_it_up_or_giving_an_answer_away() {
     let perturbation = report["quality"]["meanAbsolutePerturbation"]
         .as_f64()
         .unwrap();
-    assert!((50.0..=350.0).contains(&perturbation));
+    assert!((0.5..=2.0).contains(&perturbation));
 
     let page = std::fs::read_to_string(desk.path("page.html")).unwrap();
     assert!(page.contains("<svg") && page.contains("data:image/png"));

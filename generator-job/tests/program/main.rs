@@ -39,16 +39,15 @@ impl Desk {
         desk
     }
 
-    /// With `count` clips of one sentence by a Piper voice, which defeat the target and not the judge.
+    /// With `count` clips that are all but clean, of a Piper sentence that the target mishears and the
+    /// judge does not.
     fn stocked(overrides: Value, count: u32) -> Self {
-        let desk = Self::new(
-            json!({"perturbation": {"epsilon": 100, "steps": 8, "alpha": 30, "randomCleanUps": false, "bpda": {"enabled": false}}}),
-        );
+        let desk = Self::new(json!({"perturbation": {"epsilon": 2, "steps": 1, "alpha": 2}}));
         desk.edit(overrides);
         let mut command = desk.generate(&format!("--count {count}"));
         run(command
             .arg("--corpus")
-            .arg(in_repo("tests/fixtures/spoken")))
+            .arg(in_repo("tests/fixtures/misheard")))
         .ok();
         desk
     }
