@@ -1,4 +1,4 @@
-# No image is published: build and push these three, as docs/install.md describes.
+# No image is published: build and push these four, as docs/install.md describes.
 # An empty tag means the chart's appVersion. A digest wins over the tag.
 image:
   repository: captchapool/operator
@@ -17,13 +17,20 @@ generator:
     repository: captchapool/generator-cuda
     tag: ""
     digest: ""
-  # Names of Secrets that each pool's namespace must hold.
+  # Names of Secrets that each pool's namespace must hold. Gateway pods use them too.
   pullSecrets: []
+
+# For pools that set spec.gateway.
+gateway:
+  image:
+    repository: captchapool/gateway
+    tag: ""
+    digest: ""
 
 # Namespaces whose pools are reconciled. Empty means all, and needs a ClusterRole.
 watchNamespaces: []
-# Stores and transcription services that a pool may name, as scheme, host and port with no path.
-# `aws` allows a pool with no storage endpoint. Empty allows nothing.
+# Stores, Redis servers and transcription services that a pool may name, as scheme, host and port
+# with no path. `aws` allows a pool with no storage endpoint. Empty allows nothing.
 allowedEndpoints: [aws]
 # Lets a pool without credentialsSecretRef use the operator's cloud identity.
 allowAmbientCredentials: false
@@ -40,7 +47,7 @@ leaseSeconds: 15
 pollInterval: 30s
 # A RUST_LOG filter.
 logLevel: warn,captchapool=info
-# The family that the operator and generator pods listen on: IPv4 or IPv6.
+# The family that the operator, generator pods and gateway pods listen on: IPv4 or IPv6.
 ipFamily: IPv4
 # Serves /metrics, /healthz and /readyz.
 port: 8080
@@ -106,13 +113,13 @@ networkPolicy:
     ports: [443, 6443, 8443]
     to: []
   storage:
-    # The port of each of allowedEndpoints is added to these. Policies see the pod's port, so list
-    # a Service's targetPort here if it differs.
+    # The port of each http(s) entry of allowedEndpoints is added to these. Policies see the pod's
+    # port, so list a Service's targetPort here if it differs.
     ports: [443]
     to: []
   extraEgress: []
 
-# A ServiceMonitor for the operator and a PodMonitor for generator pods.
+# A ServiceMonitor for the operator and PodMonitors for generator and gateway pods.
 serviceMonitor:
   enabled: false
   interval: 30s

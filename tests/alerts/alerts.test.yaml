@@ -357,3 +357,210 @@ tests:
             exp_annotations:
               summary: 50% of the CaptchaPool operator's reconciles fail.
               runbook_url: docs/runbook.md#captchapoolreconcileerrors
+
+  - name: a revision that most people fail or skip alerts, given enough answers and while it is served
+    interval: 1m
+    input_series:
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pool="signup", design="Sentence", revision="hard"}'
+        values: 0+10x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="hard", result="passed"}'
+        values: 0+4x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="hard", result="failed"}'
+        values: 0+3x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="hard", result="skipped"}'
+        values: 0+3x120
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pool="signup", design="Sentence", revision="fair"}'
+        values: 0+10x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="fair", result="passed"}'
+        values: 0+6x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="fair", result="failed"}'
+        values: 0+4x120
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pool="signup", design="Sentence", revision="few-answers"}'
+        values: 0+1x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="few-answers", result="passed"}'
+        values: 0x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="few-answers", result="failed"}'
+        values: 0+1x120
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pool="signup", design="Sentence", revision="revoked"}'
+        values: 0+10x20 200x99
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="revoked", result="passed"}'
+        values: 0x120
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="signup", design="Sentence", revision="revoked", result="failed"}'
+        values: 0+10x20 200x99
+    alert_rule_test:
+      - {alertname: CaptchaPoolRevisionTooHard, eval_time: 20m, exp_alerts: []}
+      - alertname: CaptchaPoolRevisionTooHard
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: signup, design: Sentence, revision: hard}
+            exp_annotations:
+              summary: Visitors solve 40% of revision hard of shop/signup.
+              runbook_url: docs/runbook.md#captchapoolrevisiontoohard
+
+  - name: answers that are nearly all right, nearly all wrong or too quick alert, given enough of them
+    interval: 1m
+    input_series:
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="flawless", result="passed"}'
+        values: 0+99x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="flawless", result="failed"}'
+        values: 0+1x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="guessing", result="passed"}'
+        values: 0+2x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="guessing", result="failed"}'
+        values: 0+98x60
+      - {series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="quick", le="3.0"}', values: 0+6x60}
+      - {series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="quick", le="+Inf"}', values: 0+10x60}
+      - {series: 'captchapool_gateway_solve_seconds_count{namespace="shop", pool="quick"}', values: 0+10x60}
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="skilled", result="passed"}'
+        values: 0+96x60
+      - {series: 'captchapool_gateway_answers_total{namespace="shop", pool="skilled", result="failed"}', values: 0+4x60}
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="struggling", result="passed"}'
+        values: 0+10x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="struggling", result="failed"}'
+        values: 0+90x60
+      - series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="some-quick", le="3.0"}'
+        values: 0+4x60
+      - series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="some-quick", le="+Inf"}'
+        values: 0+10x60
+      - {series: 'captchapool_gateway_solve_seconds_count{namespace="shop", pool="some-quick"}', values: 0+10x60}
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="few-right", result="passed"}'
+        values: 0+3x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="few-right", result="failed"}'
+        values: 0+0x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="few-wrong", result="passed"}'
+        values: 0+0x60
+      - series: 'captchapool_gateway_answers_total{namespace="shop", pool="few-wrong", result="failed"}'
+        values: 0+3x60
+      - series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="few-quick", le="3.0"}'
+        values: 0+0.5x60
+      - series: 'captchapool_gateway_solve_seconds_bucket{namespace="shop", pool="few-quick", le="+Inf"}'
+        values: 0+0.5x60
+      - {series: 'captchapool_gateway_solve_seconds_count{namespace="shop", pool="few-quick"}', values: 0+0.5x60}
+    alert_rule_test:
+      - {alertname: CaptchaPoolSolveRateBotLike, eval_time: 15m, exp_alerts: []}
+      - alertname: CaptchaPoolSolveRateBotLike
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: flawless}
+            exp_annotations:
+              summary: The answers to shop/flawless look like a bot's.
+              runbook_url: docs/runbook.md#captchapoolsolveratebotlike
+          - exp_labels: {severity: warning, namespace: shop, pool: guessing}
+            exp_annotations:
+              summary: The answers to shop/guessing look like a bot's.
+              runbook_url: docs/runbook.md#captchapoolsolveratebotlike
+          - exp_labels: {severity: warning, namespace: shop, pool: quick}
+            exp_annotations:
+              summary: The answers to shop/quick look like a bot's.
+              runbook_url: docs/runbook.md#captchapoolsolveratebotlike
+
+  - name: lasting refusals for want of clips alert, and one burst or a small share does not
+    interval: 1m
+    input_series:
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="refusing", reason="pool-empty"}'
+        values: 0+10x20 200x19
+      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="refusing"}', values: 0+100x40}
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="never-served", reason="pool-empty"}'
+        values: 0+1x20 20x19
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="burst", reason="pool-empty"}'
+        values: 0x2 500x37
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="small-share", reason="pool-empty"}'
+        values: 0+2x40
+      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="small-share"}', values: 0+100x40}
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="other-reason", reason="at-capacity"}'
+        values: 0+10x40
+    alert_rule_test:
+      - {alertname: CaptchaPoolGatewayEmpty, eval_time: 10m, exp_alerts: []}
+      - alertname: CaptchaPoolGatewayEmpty
+        eval_time: 14m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, pool: refusing}
+            exp_annotations:
+              summary: The gateway of shop/refusing refuses visitors for want of clips.
+              runbook_url: docs/runbook.md#captchapoolgatewayempty
+          - exp_labels: {severity: critical, namespace: shop, pool: never-served}
+            exp_annotations:
+              summary: The gateway of shop/never-served refuses visitors for want of clips.
+              runbook_url: docs/runbook.md#captchapoolgatewayempty
+      - {alertname: CaptchaPoolGatewayEmpty, eval_time: 30m, exp_alerts: []}
+
+  - name: lasting refusals for want of room alert, and one burst or a small share does not
+    interval: 1m
+    input_series:
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="refusing", reason="at-capacity"}'
+        values: 0+10x20 200x19
+      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="refusing"}', values: 0+100x40}
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="never-served", reason="at-capacity"}'
+        values: 0+1x20 20x19
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="burst", reason="at-capacity"}'
+        values: 0x2 500x37
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="small-share", reason="at-capacity"}'
+        values: 0+2x40
+      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="small-share"}', values: 0+100x40}
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="other-reason", reason="pool-empty"}'
+        values: 0+10x40
+    alert_rule_test:
+      - {alertname: CaptchaPoolGatewayAtCapacity, eval_time: 10m, exp_alerts: []}
+      - alertname: CaptchaPoolGatewayAtCapacity
+        eval_time: 14m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, pool: refusing}
+            exp_annotations:
+              summary: The gateway of shop/refusing has no room for more challenges.
+              runbook_url: docs/runbook.md#captchapoolgatewayatcapacity
+          - exp_labels: {severity: critical, namespace: shop, pool: never-served}
+            exp_annotations:
+              summary: The gateway of shop/never-served has no room for more challenges.
+              runbook_url: docs/runbook.md#captchapoolgatewayatcapacity
+      - {alertname: CaptchaPoolGatewayAtCapacity, eval_time: 30m, exp_alerts: []}
+
+  - name: one gateway pod without Redis alerts until it recovers, and a blip does not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_gateway_state_up{namespace="shop", pool="faulty", pod="a"}', values: 0x7 1x2}
+      - {series: 'captchapool_gateway_state_up{namespace="shop", pool="faulty", pod="b"}', values: 1x10}
+      - {series: 'captchapool_gateway_state_up{namespace="shop", pool="blip", pod="a"}', values: 1 0x1 1x9}
+    alert_rule_test:
+      - {alertname: CaptchaPoolGatewayStateDown, eval_time: 1m, exp_alerts: []}
+      - alertname: CaptchaPoolGatewayStateDown
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: shop, pool: faulty}
+            exp_annotations:
+              summary: A gateway pod of shop/faulty cannot reach Redis, and lets nobody through.
+              runbook_url: docs/runbook.md#captchapoolgatewaystatedown
+      - {alertname: CaptchaPoolGatewayStateDown, eval_time: 8m, exp_alerts: []}
+
+  - name: one gateway pod without the store alerts until it recovers, and a blip does not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_gateway_store_up{namespace="shop", pool="faulty", pod="a"}', values: 0x7 1x2}
+      - {series: 'captchapool_gateway_store_up{namespace="shop", pool="faulty", pod="b"}', values: 1x10}
+      - {series: 'captchapool_gateway_store_up{namespace="shop", pool="blip", pod="a"}', values: 1 0x4 1x9}
+    alert_rule_test:
+      - {alertname: CaptchaPoolGatewayStoreDown, eval_time: 4m, exp_alerts: []}
+      - alertname: CaptchaPoolGatewayStoreDown
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: faulty}
+            exp_annotations:
+              summary: A gateway pod of shop/faulty cannot reach the store.
+              runbook_url: docs/runbook.md#captchapoolgatewaystoredown
+      - {alertname: CaptchaPoolGatewayStoreDown, eval_time: 8m, exp_alerts: []}
+
+  - name: one gateway pod with bad keys or sites alerts until it recovers, and a blip does not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_gateway_config_valid{namespace="shop", pool="faulty", pod="a"}', values: 0x7 1x2}
+      - {series: 'captchapool_gateway_config_valid{namespace="shop", pool="faulty", pod="b"}', values: 1x10}
+      - {series: 'captchapool_gateway_config_valid{namespace="shop", pool="blip", pod="a"}', values: 1 0x4 1x9}
+    alert_rule_test:
+      - {alertname: CaptchaPoolGatewayConfigInvalid, eval_time: 4m, exp_alerts: []}
+      - alertname: CaptchaPoolGatewayConfigInvalid
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: faulty}
+            exp_annotations:
+              summary: A gateway pod of shop/faulty cannot use its new keys or sites.
+              runbook_url: docs/runbook.md#captchapoolgatewayconfiginvalid
+      - {alertname: CaptchaPoolGatewayConfigInvalid, eval_time: 8m, exp_alerts: []}

@@ -176,6 +176,102 @@ groups:
           summary: "The evaluation of {{ $labels.namespace }}/{{ $labels.pool }} is over 3 hours late."
           runbook_url: docs/runbook.md#captchapoolevaluationoverdue
 
+  - name: captchapool-gateway
+    rules:
+      # A skip counts against a revision, since people skip what they cannot make out. The last term
+      # lets go of a revision that is no longer served.
+      - alert: CaptchaPoolRevisionTooHard
+        expr: |
+          sum by (namespace, pool, design, revision) (increase(captchapool_gateway_answers_total{result="passed"}[6h]))
+          / (sum by (namespace, pool, design, revision) (increase(captchapool_gateway_answers_total[6h])) >= 100)
+          < 0.5
+          and sum by (namespace, pool, design, revision) (increase(captchapool_gateway_challenges_total[1h])) > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Visitors solve {{ $value | humanizePercentage }} of revision {{ $labels.revision }} of {{ $labels.namespace }}/{{ $labels.pool }}."
+          runbook_url: docs/runbook.md#captchapoolrevisiontoohard
+
+      # Nearly all right, nearly all wrong, or right sooner than a person can listen and type.
+      - alert: CaptchaPoolSolveRateBotLike
+        expr: |
+          sum by (namespace, pool) (increase(captchapool_gateway_answers_total{result="passed"}[1h]))
+          / (sum by (namespace, pool) (increase(captchapool_gateway_answers_total[1h])) >= 200)
+          > 0.98
+          or
+          sum by (namespace, pool) (increase(captchapool_gateway_answers_total{result="passed"}[1h]))
+          / (sum by (namespace, pool) (increase(captchapool_gateway_answers_total[1h])) >= 200)
+          < 0.05
+          or
+          sum by (namespace, pool) (increase(captchapool_gateway_solve_seconds_bucket{le="3.0"}[1h]))
+          / (sum by (namespace, pool) (increase(captchapool_gateway_solve_seconds_count[1h])) >= 50)
+          > 0.5
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The answers to {{ $labels.namespace }}/{{ $labels.pool }} look like a bot's."
+          runbook_url: docs/runbook.md#captchapoolsolveratebotlike
+
+      # A burst can outrun the next fetch, so a few refusals among many clips do not count. It is
+      # `unless` because a gateway that never held a clip has no count of challenges.
+      - alert: CaptchaPoolGatewayEmpty
+        expr: |
+          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m])) > 0
+          unless
+          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m]))
+          / sum by (namespace, pool) (rate(captchapool_gateway_challenges_total[5m]))
+          < 0.05
+        for: 10m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The gateway of {{ $labels.namespace }}/{{ $labels.pool }} refuses visitors for want of clips."
+          runbook_url: docs/runbook.md#captchapoolgatewayempty
+
+      - alert: CaptchaPoolGatewayAtCapacity
+        expr: |
+          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m])) > 0
+          unless
+          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m]))
+          / sum by (namespace, pool) (rate(captchapool_gateway_challenges_total[5m]))
+          < 0.05
+        for: 10m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The gateway of {{ $labels.namespace }}/{{ $labels.pool }} has no room for more challenges."
+          runbook_url: docs/runbook.md#captchapoolgatewayatcapacity
+
+      # A pod stays ready through these three faults, so one bad replica is enough.
+      - alert: CaptchaPoolGatewayStateDown
+        expr: min by (namespace, pool) (captchapool_gateway_state_up) == 0
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "A gateway pod of {{ $labels.namespace }}/{{ $labels.pool }} cannot reach Redis, and lets nobody through."
+          runbook_url: docs/runbook.md#captchapoolgatewaystatedown
+
+      - alert: CaptchaPoolGatewayStoreDown
+        expr: min by (namespace, pool) (captchapool_gateway_store_up) == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "A gateway pod of {{ $labels.namespace }}/{{ $labels.pool }} cannot reach the store."
+          runbook_url: docs/runbook.md#captchapoolgatewaystoredown
+
+      - alert: CaptchaPoolGatewayConfigInvalid
+        expr: min by (namespace, pool) (captchapool_gateway_config_valid) == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "A gateway pod of {{ $labels.namespace }}/{{ $labels.pool }} cannot use its new keys or sites."
+          runbook_url: docs/runbook.md#captchapoolgatewayconfiginvalid
+
   - name: captchapool-operator
     rules:
       - alert: CaptchaPoolOperatorDown

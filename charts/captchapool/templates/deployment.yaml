@@ -41,6 +41,10 @@ spec:
             - run
             - "--generator-image={{ include "captchapool.image" (list . .Values.generator.image) }}"
             - "--generator-cuda-image={{ include "captchapool.image" (list . .Values.generator.cudaImage) }}"
+            {{- /* `helm upgrade --reuse-values` from a chart without gateways leaves this unset. */}}
+            {{- with .Values.gateway }}
+            - "--gateway-image={{ include "captchapool.image" (list $ .image) }}"
+            {{- end }}
             {{- range .Values.generator.pullSecrets }}
             - "--generator-pull-secret={{ . }}"
             {{- end }}

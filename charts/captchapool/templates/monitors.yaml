@@ -39,4 +39,26 @@ spec:
         - action: replace
           sourceLabels: [__meta_kubernetes_pod_annotation_captchapool_io_pool]
           targetLabel: pool
+---
+apiVersion: monitoring.coreos.com/v1
+kind: PodMonitor
+metadata:
+  name: {{ include "captchapool.fullname" . }}-gateway
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "captchapool.labelsWith" (list . .Values.serviceMonitor.labels) | nindent 4 }}
+spec:
+  namespaceSelector:
+    {{- with .Values.watchNamespaces }}
+    matchNames: {{- toYaml . | nindent 6 }}
+    {{- else }}
+    any: true
+    {{- end }}
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: captchapool-gateway
+      app.kubernetes.io/managed-by: captchapool-operator
+  podMetricsEndpoints:
+    # A gateway labels its own series with the pool, so a target label would only clash.
+    - port: metrics
+      interval: {{ .Values.serviceMonitor.interval }}
 {{- end }}

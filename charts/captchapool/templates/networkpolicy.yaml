@@ -20,9 +20,12 @@
 {{- $storagePorts = append $storagePorts (int .) }}
 {{- end }}
 {{- range .Values.allowedEndpoints }}
+{{- /* Only gateways talk to Redis. */}}
+{{- if not (hasPrefix "redis" .) }}
 {{- $stated := trimSuffix "/" . | regexFind ":[0-9]+$" | trimPrefix ":" }}
 {{- $implied := hasPrefix "http://" . | ternary "80" "443" }}
 {{- $storagePorts = append $storagePorts ($stated | default $implied | atoi) }}
+{{- end }}
 {{- end }}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

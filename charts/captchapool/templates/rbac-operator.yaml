@@ -26,6 +26,16 @@ rules:
   - apiGroups: [""]
     resources: [pods]
     verbs: [list, watch]
+  # A gateway's objects are read by name and never watched. Applying a new one takes create and patch.
+  - apiGroups: [apps]
+    resources: [deployments]
+    verbs: [get, create, patch, delete]
+  - apiGroups: [""]
+    resources: [services]
+    verbs: [get, create, patch, delete]
+  - apiGroups: [policy]
+    resources: [poddisruptionbudgets]
+    verbs: [get, create, patch, delete]
   # create and delete are for the sealing keys that the operator makes for a pool.
   - apiGroups: [""]
     resources: [secrets]

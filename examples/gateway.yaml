@@ -1,0 +1,24 @@
+# A pool that is served, at the Service `login-gateway`. Its namespace must hold the Secret `s3`, with
+# AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and the one in gateway/sites.yaml. Expose the Service
+# with gateway/ingress.yaml or gateway/httproute.yaml.
+apiVersion: captchapool.io/v1alpha1
+kind: CaptchaPool
+metadata:
+  name: login
+spec:
+  storage:
+    bucket: captchas
+    credentialsSecretRef:
+      name: s3
+  gateway:
+    sitesSecretRef:
+      name: login-sites
+    # The addresses of your proxy's pods, and no others. Without them all visitors share one
+    # client's rate limit.
+    trustedProxies: [10.244.0.0/24]
+    # More than one replica needs Valkey or Redis, at a URL that the chart's allowedEndpoints lists.
+    # replicas: 3
+    # redis:
+    #   url: rediss://valkey.example.com:6379
+    #   credentialsSecretRef:
+    #     name: valkey
