@@ -17,13 +17,15 @@ CARGO_FLAGS := --release --workspace --locked
 
 # Clips for `make demo`.
 COUNT ?= 4
+# Where `make demo` serves.
+LISTEN ?= 127.0.0.1:8080
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength paper attacks operator
+PARTS ?= speed memory strength paper attacks operator gateway
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
+.PHONY: widget redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
@@ -31,13 +33,16 @@ demo: build
 	@echo; $(GENERATOR) evaluate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
 		--html target/demo/report.html
 	@echo; echo "The pool is in target/demo/store. Listen to its clips in target/demo/audition, and see target/demo/report.html."
+	$(PROGRAMS)/captchapool-gateway serve -f examples/default.yaml --store target/demo/store --listen $(LISTEN)
 
 drift-demo: models services
 	rm -rf target/drift-demo && mkdir -p target/drift-demo
 	$(PROGRAMS)/drift-demo target/drift-demo $(ROUNDS)
 
-test: models services
-	@scripts/setup-packages.sh ffmpeg taskset=util-linux
+test: models services redis
+	@scripts/setup-packages.sh ffmpeg taskset=util-linux chromium
+	@scripts/setup-node.sh
+	@scripts/setup-python.sh clients gateway/tests/clients/requirements.txt
 	@scripts/setup-packages.sh --unpack promtool=prometheus
 	cargo test $(CARGO_FLAGS) --no-fail-fast
 
@@ -56,18 +61,30 @@ services:
 	@scripts/setup-packages.sh curl openssl
 	@scripts/setup-tools.sh seaweedfs kubernetes helm
 
+# On Debian the server is a link to a program among the tools, which also bring its libraries.
+redis:
+	@scripts/setup-packages.sh redis-cli=redis-tools
+	@scripts/setup-packages.sh --unpack redis-server redis-server=redis-tools
+
 peer:
 	@scripts/setup-python.sh peer bench/requirements.txt
 
 lint: setup
 	@scripts/setup-packages.sh shellcheck
 	@scripts/setup-python.sh lint .ci/requirements.txt
+	@scripts/setup-node.sh
 	cargo fmt --check
 	cargo clippy $(CARGO_FLAGS) --all-targets -- --deny warnings
 	shellcheck --external-sources .ci/run scripts/*.sh operator/kubectl_complete-captchapool
 	$(LINT)/ruff format --check --no-cache
 	$(LINT)/ruff check --no-cache
 	$(LINT)/mypy --cache-dir=/dev/null
+	npm run --silent lint
+	npm run --silent bundle | cmp - gateway/widget/widget.js || { echo "Run make widget." >&2; exit 1; }
+
+widget:
+	@scripts/setup-node.sh
+	npm run --silent bundle -- --outfile=gateway/widget/widget.js
 
 crd: setup
 	cargo build $(CARGO_FLAGS) --examples
@@ -77,8 +94,9 @@ reference: models peer
 	$(PEER)/python bench/reference.py
 	$(PEER)/python bench/filters.py
 
-bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator,$(PARTS)),services)
-	@scripts/setup-packages.sh ffmpeg
+bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator gateway,$(PARTS)),services redis)
+	@scripts/setup-packages.sh ffmpeg taskset=util-linux
+	$(if $(filter gateway,$(PARTS)),@scripts/setup-node.sh && scripts/setup-packages.sh --unpack nginx)
 	$(if $(filter speed,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \
 		--programs $(PROGRAMS) --corpus $(CORPUS) --results target/bench
 

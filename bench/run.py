@@ -76,7 +76,7 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["strength", "paper", "attacks", "speed", "memory", "operator"])
+    parser.add_argument("parts", nargs="+", choices="strength paper attacks speed memory operator gateway".split())
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="speech in LibriSpeech's layout")
     parser.add_argument("--results", type=Path, required=True)
@@ -89,6 +89,7 @@ def main() -> None:
         "speed": lambda: bench.speed(count=6),
         "memory": lambda: bench.memory(count=5, steps=5),
         "operator": lambda: subprocess.run([args.programs / "bench-operator"], check=True),
+        "gateway": lambda: subprocess.run([args.programs / "bench-gateway"], check=True),
     }
     for part in args.parts:
         print(f"\n## {part}\n", flush=True)

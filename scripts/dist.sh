@@ -10,7 +10,7 @@ programs=$1 output=$2 flavour=$3
 tree="$output/captchapool-$flavour"
 rm -rf "$tree"
 mkdir -p "$tree/bin" "$tree/lib/captchapool"
-for program in captchapool-generator captchapool-operator kubectl-captchapool; do
+for program in captchapool-gateway captchapool-generator captchapool-operator kubectl-captchapool; do
   install --strip "$programs/$program" "$tree/bin"
 done
 install "$root/operator/kubectl_complete-captchapool" "$tree/bin"

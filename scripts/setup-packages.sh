@@ -36,4 +36,5 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 apt-get download -qq "${missing[@]}"
 for package in ./*.deb; do dpkg-deb --extract "$package" .; done
-install -D --target-directory "$CAPTCHAPOOL_CACHE/bin" usr/bin/*
+shopt -s nullglob
+install -D --target-directory "$CAPTCHAPOOL_CACHE/bin" usr/bin/* usr/sbin/*

@@ -70,6 +70,9 @@ impl CaptchaPoolSpec {
         if let (Some(inputs), Some(version)) = (inputs.as_array_mut(), self.tuned_version()) {
             inputs.push(json!({"targetVersion": version}));
         }
+        if let (Some(inputs), typos @ 1..) = (inputs.as_array_mut(), self.challenge.typos) {
+            inputs.push(json!({"typos": typos}));
+        }
         inputs.to_string()
     }
 }

@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 8] = [
+pub(crate) const RULES: [Rule; 9] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -80,5 +80,11 @@ pub(crate) const RULES: [Rule; 8] = [
             let mut tuned = spec.retraining.iter().flat_map(|given| &given.targets);
             tuned.all(|target| spec.perturbation.targets.contains(target))
         },
+    },
+    Rule {
+        field: ".gateway.replicas",
+        message: "more than one replica needs gateway.redis, to share open challenges",
+        cel: "!has(self.gateway) || self.gateway.replicas <= 1 || has(self.gateway.redis)",
+        holds: |spec| (spec.gateway.iter()).all(|own| own.replicas <= 1 || own.redis.is_some()),
     },
 ];

@@ -13,7 +13,7 @@ pub struct CaptchaPoolStatus {
     pub observed_generation: Option<i64>,
 
     /// `Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then
-    /// `Drifted` and `Retrained`, for a pool that is evaluated or retrained.
+    /// `Drifted`, `Retrained` and `GatewayReady`, for a pool that is evaluated, retrained or served.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
 
@@ -47,6 +47,10 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub history: Vec<JobRecord>,
 
+    /// The gateway, for a pool that asks for one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gateway: Option<GatewayStatus>,
+
     /// The Secret whose keys seal this pool's answers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sealing_keys_secret: Option<String>,
@@ -62,6 +66,15 @@ pub struct CaptchaPoolStatus {
     /// The last value of the `captchapool.io/retrain-requested-at` annotation that a Job has met.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_handled_retrain_at: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct GatewayStatus {
+    /// The name of its Service, Deployment and PodDisruptionBudget.
+    pub service: String,
+    /// Its pods that are ready.
+    pub ready_replicas: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -13,8 +13,10 @@ pub const TASK_LABEL: &str = "captchapool.io/task";
 
 /// On a Job: its [`crate::views::Work`], as JSON.
 pub const WORK_ANNOTATION: &str = "captchapool.io/work";
-/// On a pod: the manifest that the generator reads, through a downward API volume.
+/// On a pod: the manifest that its program reads, through a downward API volume.
 pub const MANIFEST_ANNOTATION: &str = "captchapool.io/manifest";
+/// On a gateway's objects. It changes when a field is taken away, which comparing cannot show.
+pub const SPEC_HASH_ANNOTATION: &str = "captchapool.io/spec-hash";
 pub const FINALIZER: &str = "captchapool.io/delete-stored-data";
 pub const CONTAINER: &str = "generator";
 
@@ -27,6 +29,14 @@ pub fn job(pool_name: &str, pool_uid: &str, sequence: u32) -> String {
 /// The name does not depend on the pool's UID, so a pool that is made again finds its keys.
 pub fn keys_secret(pool_name: &str) -> String {
     format!("{}-keys-{}", stem(pool_name, 46), hash(pool_name))
+}
+
+/// Routes name the Service, so it is `<pool>-gateway` wherever that is a valid name for one.
+pub fn gateway(pool_name: &str) -> String {
+    if pool_name.starts_with(char::is_alphabetic) && stem(pool_name, 55) == pool_name {
+        return format!("{pool_name}-gateway");
+    }
+    format!("gateway-{}-{}", stem(pool_name, 44), hash(pool_name))
 }
 
 pub fn pool_label(pool_name: &str) -> String {
@@ -57,13 +67,13 @@ mod tests {
 
         #[test]
         fn names_are_valid_and_distinct_for_long_and_dotted_pools(stem in "[a-z]([a-z0-9][-.]?){0,120}", sequence: u32) {
-            let derived = |pool: String| [format!("{}-255", job(&pool, &pool, sequence)), keys_secret(&pool), pool_label(&pool)];
+            let derived = |pool: String| [format!("{}-255", job(&pool, &pool, sequence)), gateway(&pool), keys_secret(&pool), pool_label(&pool)];
             let (first, second) = (derived(format!("{stem}a")), derived(format!("{stem}b")));
             for (name, other) in first.iter().zip(&second) {
                 prop_assert!(name != other && name.len() <= 63, "{name}");
                 prop_assert!(name.ends_with(|c: char| c.is_ascii_alphanumeric()));
             }
-            prop_assert!(!first[0].contains('.'));
+            prop_assert!(!first[0].contains('.') && !first[1].contains('.'));
         }
     }
 }

@@ -4,7 +4,9 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use captchapool_crds::Interval;
-use url::{Origin, Url};
+use url::{Host, Origin, Url};
+
+const REDIS_PORT: u16 = 6379;
 
 #[derive(Clone, Debug, clap::Parser)]
 pub struct Settings {
@@ -16,6 +18,10 @@ pub struct Settings {
     #[arg(long, value_name = "IMAGE")]
     pub generator_cuda_image: String,
 
+    /// The image for gateways [default: none, and no pool gets one]
+    #[arg(long, value_name = "IMAGE")]
+    pub gateway_image: Option<String>,
+
     /// A pull Secret for those images, in each pool's namespace; repeatable
     #[arg(long = "generator-pull-secret", value_name = "NAME")]
     pub generator_pull_secrets: Vec<String>,
@@ -24,7 +30,7 @@ pub struct Settings {
     #[arg(long = "watch-namespace", value_name = "NAME")]
     pub watch_namespaces: Vec<String>,
 
-    /// An S3 or transcription service that pools may use, or `aws`; repeatable [default: none]
+    /// An S3, Redis or transcription service that pools may use, or `aws`; repeatable [default: none]
     #[arg(long = "allow-endpoint", value_name = "URL", value_parser = Endpoint::parse)]
     pub allowed_endpoints: Vec<Endpoint>,
 
@@ -77,7 +83,14 @@ impl Endpoint {
         match Url::parse(text) {
             _ if text == "aws" => Ok(Self::Aws),
             Ok(url) if ["http", "https"].contains(&url.scheme()) => Ok(Self::Other(url.origin())),
-            _ => Err(format!("{text:?} is neither an http(s) URL nor `aws`")),
+            Ok(url) if ["redis", "rediss"].contains(&url.scheme()) && url.has_host() => {
+                let host = Host::Domain(url.host_str().unwrap_or_default().to_lowercase());
+                let port = url.port().unwrap_or(REDIS_PORT);
+                Ok(Self::Other(Origin::Tuple(url.scheme().into(), host, port)))
+            }
+            _ => Err(format!(
+                "{text:?} is neither an http(s) or redis(s) URL nor `aws`"
+            )),
         }
     }
 }

@@ -1,11 +1,14 @@
-//! Whether a response is the answer. Admission and judging use this same test, so "solved" means
-//! one thing everywhere. It forgives form and spelling variants, never a different word.
+//! Whether a response is the answer. The gateway, admission and judging use this same test, so
+//! "solved" means one thing everywhere. It forgives form and spelling variants, and typos only if asked.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 /// A longer response matches nothing, and is not looked at.
 pub const MAX_ANSWER_BYTES: usize = 1024;
+
+/// One keystroke turns a shorter word into another too often.
+const SHORTEST_MISTYPED: usize = 5;
 
 /// Spellings of one word, each with the form that stands for it.
 const SPELLINGS: [(&str, &str); 16] = [
@@ -38,6 +41,26 @@ pub fn matches(answer: &str, response: &str) -> bool {
     // Word breaks are form too: "sun flower" is "sunflower".
     let expected = words(answer).concat();
     !expected.is_empty() && expected == words(response).concat()
+}
+
+/// As [`matches`], and up to `typos` long words may each have a letter added, dropped, changed or
+/// swapped with the next.
+pub fn matches_with_typos(answer: &str, response: &str, typos: u32) -> bool {
+    if matches(answer, response) {
+        return true;
+    }
+    if typos == 0 || response.len() > MAX_ANSWER_BYTES {
+        return false;
+    }
+    let (expected, typed) = (words(answer), words(response));
+    let pairs = expected.iter().zip(&typed);
+    let wrong: Vec<_> = pairs.filter(|(word, typed)| word != typed).collect();
+    let is_typo = |(word, typed): &(&String, &String)| {
+        word.chars().count() >= SHORTEST_MISTYPED && strsim::osa_distance(word, typed) == 1
+    };
+    expected.len() == typed.len()
+        && (1..=typos as usize).contains(&wrong.len())
+        && wrong.iter().all(is_typo)
 }
 
 /// The words of `text` in lower case, without accents or punctuation, and with numbers spelt out.

@@ -5,7 +5,9 @@ use std::fmt;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chacha20poly1305::aead::{Aead, Payload};
 use chacha20poly1305::{KeyInit, XChaCha20Poly1305};
+use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
+use sha2::Sha256;
 
 use crate::{random_hex, sha256_hex};
 
@@ -92,6 +94,14 @@ impl Keyring {
 
     pub fn has(&self, id: &str) -> bool {
         self.keys.iter().any(|(known, _)| known == id)
+    }
+
+    /// A key for `purpose` from each key, the active one first. None reveals the key it came from.
+    pub fn derive(&self, purpose: &str) -> impl Iterator<Item = [u8; 32]> {
+        self.keys.iter().map(move |(_, key)| {
+            let mac = Hmac::<Sha256>::new_from_slice(key).expect("HMAC takes a key of any length");
+            mac.chain_update(purpose).finalize().into_bytes().into()
+        })
     }
 
     /// A fingerprint of each key, the active one first.

@@ -15,12 +15,13 @@ mod report;
 mod reports;
 mod retired;
 mod retraining;
+mod returned;
 mod run;
 mod sources;
 pub mod store;
 mod versions;
 
-pub use answer::{MAX_ANSWER_BYTES, matches, word_error_rate, words};
+pub use answer::{MAX_ANSWER_BYTES, matches, matches_with_typos, word_error_rate, words};
 pub use batch::{Clip, ClipSecret, FORMAT_VERSION};
 pub use batch_id::BatchId;
 pub use error::PoolError;

@@ -55,3 +55,24 @@ proptest! {
         prop_assert_eq!(matches(&a.to_string(), &b.to_string()), a == b);
     }
 }
+
+#[test]
+fn typos_are_forgiven_only_as_far_as_the_pool_allows() {
+    let least_typos = |response| {
+        let passes = |typos: &u32| {
+            captchapool_pool::matches_with_typos("the tall farmer sold apples", response, *typos)
+        };
+        (0..=3).find(passes)
+    };
+    assert_eq!(least_typos("The tall farmer sold apples."), Some(0));
+    assert_eq!(least_typos("the tall framer sold apples"), Some(1));
+    assert_eq!(least_typos("the tall farmr sold appless"), Some(2));
+    for response in [
+        "the tall farmer told apples",
+        "the tall former sold maples",
+        "the tall farmer sold",
+        "",
+    ] {
+        assert_eq!(least_typos(response), None, "{response}");
+    }
+}

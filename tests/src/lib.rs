@@ -1,7 +1,9 @@
 //! The real services that tests start, all on loopback, and the means to drive them.
 
 pub mod cluster;
+pub mod gateway;
 pub mod proxy;
+pub mod redis;
 pub mod s3;
 mod service;
 pub mod spec_cases;
@@ -17,6 +19,7 @@ use std::time::{Duration, Instant};
 use proptest::test_runner::{Config, RngSeed};
 use reqwest::blocking::{Client, ClientBuilder};
 use serde_json::Value;
+use tokio::runtime::Runtime;
 
 /// Property tests run the same cases every time.
 pub fn seeded(cases: u32) -> Config {
@@ -78,6 +81,12 @@ pub fn wait_for<T>(what: &str, seconds: u64, mut probe: impl FnMut() -> Option<T
 
 pub fn wait_until(what: &str, seconds: u64, mut holds: impl FnMut() -> bool) {
     wait_for(what, seconds, || holds().then_some(()));
+}
+
+pub fn block_on<T>(work: impl Future<Output = T>) -> T {
+    static RUNTIME: LazyLock<Runtime> =
+        LazyLock::new(|| Runtime::new().expect("threads can start"));
+    RUNTIME.block_on(work)
 }
 
 pub fn http() -> ClientBuilder {

@@ -2,12 +2,11 @@
 
 use std::path::Path;
 use std::process::Command;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use captchapool_pool::store::{Connector, FolderStore, S3Access, S3Credentials, Store, StoreError};
 use serde_json::json;
 use tempfile::TempDir;
-use tokio::runtime::Runtime;
 
 use crate::{Service, free_port, in_cache, run, wait_until};
 
@@ -98,9 +97,7 @@ impl S3Server {
     }
 
     pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {
-        static RUNTIME: LazyLock<Runtime> =
-            LazyLock::new(|| Runtime::new().expect("threads can start"));
-        RUNTIME.block_on(work)
+        crate::block_on(work)
     }
 
     /// Copies the files of `folder` to `prefix`.

@@ -199,6 +199,27 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!(["s3.local", "http://a@b", "http://a/b"]),
         "",
     );
+    field("challenge.typos", json!([0, 3]), json!([4]), "");
+    field(
+        "gateway",
+        json!([{}, {"replicas": 3, "redis": {"url": "rediss://valkey:6379/2"}}]),
+        json!([]),
+        "",
+    );
+    field("gateway.replicas", json!([0, 1]), json!([2, -1]), "");
+    field(
+        "gateway.redis.url",
+        json!(["redis://valkey"]),
+        json!(["redis://:password@valkey", "http://valkey"]),
+        "",
+    );
+    field(
+        "gateway.trustedProxies",
+        json!([["10.0.0.0/8", "::1"]]),
+        json!([["proxy"]]),
+        "[0]",
+    );
+    field("gateway.image", json!([]), json!(["mine"]), "");
     field("jobs.gpus", json!([0, 1]), json!([2]), "");
     field(
         "jobs.gpuResource",

@@ -46,7 +46,11 @@ fn the_archive_runs_from_anywhere_on_its_own_libraries_and_holds_what_the_images
             .env("PATH", std::env::var_os("PATH").unwrap());
         command
     };
-    for name in ["captchapool-operator", "kubectl-captchapool"] {
+    for name in [
+        "captchapool-gateway",
+        "captchapool-operator",
+        "kubectl-captchapool",
+    ] {
         assert!(run(program(name).arg("--version")).ok().starts_with(name));
     }
     let spec = json!({

@@ -150,7 +150,7 @@ pub struct Toleration {
     pub effect: Option<String>,
 }
 
-fn labels(_: &mut SchemaGenerator) -> Schema {
+pub(super) fn labels(_: &mut SchemaGenerator) -> Schema {
     json_schema!({
         "type": "object",
         "maxProperties": 32,

@@ -1,6 +1,7 @@
 //! What a platform team writes. Doc comments on fields become `kubectl explain`.
 
 mod evaluation;
+mod gateway;
 mod jobs;
 mod perturbation;
 mod retraining;
@@ -8,6 +9,7 @@ mod source;
 mod storage;
 
 pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker};
+pub use gateway::{Gateway, Limits, Redis};
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};
 pub use perturbation::{Bpda, Loss, Method, Perturbation, Precision};
 pub use retraining::Retraining;
@@ -86,6 +88,10 @@ pub struct CaptchaPoolSpec {
     /// How and where generation runs.
     #[serde(default)]
     pub jobs: Jobs,
+
+    /// Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gateway: Option<Gateway>,
 }
 
 fn default_size() -> u32 {
@@ -112,6 +118,11 @@ impl Default for Refresh {
 pub struct Challenge {
     /// `Sentence`: the listener types the sentence that they hear.
     pub design: Design,
+
+    /// How many words of five letters or more may be one keystroke off. That can let a near word
+    /// through, so admission and evaluation allow recognisers the same.
+    #[schemars(range(min = 0, max = 3))]
+    pub typos: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

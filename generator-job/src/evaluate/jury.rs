@@ -27,6 +27,7 @@ pub struct Jury {
     seats: Vec<Seat>,
     clean_ups: Vec<CleanUp>,
     may_snap: bool,
+    typos: u32,
 }
 
 struct Seat {
@@ -108,6 +109,7 @@ impl Jury {
             seats,
             clean_ups,
             may_snap: settings.snap_to_grammar,
+            typos: site.spec.challenge.typos,
         })
     }
 
@@ -135,6 +137,7 @@ impl Jury {
             let snap = |heard: &Option<Heard>| Some(heard.as_ref()?.map(grammar::snap));
             Ok(Trial {
                 answer: specimen.answer.clone(),
+                typos: self.typos,
                 snapped: is_grammatical.then(|| plain.iter().map(snap).collect()),
                 plain,
             })

@@ -34,6 +34,10 @@ pub struct Evaluated {
 /// Samples exactly `count` clips if there are that many, or else as many as it takes to decide.
 pub fn evaluate(site: &Site, mut live: Vec<BatchId>, count: Option<u32>) -> Result<Evaluated> {
     let settings = &site.spec.evaluation;
+    // The shadow attacker may have learnt a returned clip from the batch that it was claimed in.
+    if settings.shadow_attacker.is_some() && !live.iter().all(BatchId::is_returned) {
+        live.retain(|batch| !batch.is_returned());
+    }
     let available = live.iter().map(|batch| batch.clips).sum();
     // Before any clip is withdrawn, so that the shadow attacker cannot learn from the sample.
     shadow::train_if_due(site)?;

@@ -1,7 +1,8 @@
 //! Turns transcripts into rates. Pure.
 
 use captchapool_pool::{
-    CleanUpReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict, matches, word_error_rate,
+    CleanUpReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict, matches_with_typos,
+    word_error_rate,
 };
 
 use crate::specimen::Specimen;
@@ -28,9 +29,17 @@ impl Heard {
 /// One clip before every judge, in the order of the rows.
 pub struct Trial {
     pub answer: String,
+    /// How many the gateway forgives.
+    pub typos: u32,
     pub plain: Vec<Option<Heard>>,
     /// `None` if the answer is not of the public grammar, so that snapping could only do harm.
     pub snapped: Option<Vec<Option<Heard>>>,
+}
+
+impl Trial {
+    fn is_solved_by(&self, texts: &[String]) -> bool {
+        (texts.iter()).any(|text| matches_with_typos(&self.answer, text, self.typos))
+    }
 }
 
 pub struct Row {
@@ -60,11 +69,11 @@ impl Findings {
                 let heard = trials.iter().filter_map(|trial| {
                     let snapped = trial.snapped.as_ref().filter(|_| is_snapped);
                     let heard = snapped.unwrap_or(&trial.plain)[index].as_ref()?;
-                    Some((trial.answer.as_str(), heard))
+                    Some((trial, heard))
                 });
-                let heard: Vec<(&str, &Heard)> = heard.collect();
-                for (solved, (answer, heard)) in solved.iter_mut().zip(&heard) {
-                    *solved |= heard.attacked.iter().any(|text| matches(answer, text));
+                let heard: Vec<(&Trial, &Heard)> = heard.collect();
+                for (solved, (trial, heard)) in solved.iter_mut().zip(&heard) {
+                    *solved |= trial.is_solved_by(&heard.attacked);
                 }
                 if !is_snapped || has_snapped {
                     judges.push(row.scored(suffix, clean_ups, &heard));
@@ -111,9 +120,9 @@ impl Row {
         }
     }
 
-    fn scored(&self, suffix: &str, clean_ups: &[&str], heard: &[(&str, &Heard)]) -> JudgeReport {
+    fn scored(&self, suffix: &str, clean_ups: &[&str], heard: &[(&Trial, &Heard)]) -> JudgeReport {
         let by = |pick: &dyn Fn(&Heard) -> &[String]| {
-            score(heard.iter().map(|(answer, heard)| (*answer, pick(heard))))
+            score(heard.iter().map(|(trial, heard)| (*trial, pick(heard))))
         };
         let pair = |(index, name): (usize, &&str)| {
             Some(CleanUpReport {
@@ -137,12 +146,14 @@ impl Row {
 }
 
 /// Each clip counts by the best of its transcripts. One that has none is left out.
-fn score<'a>(clips: impl Iterator<Item = (&'a str, &'a [String])>) -> Option<Score> {
+fn score<'a>(clips: impl Iterator<Item = (&'a Trial, &'a [String])>) -> Option<Score> {
     let (mut count, mut solved, mut errors) = (0, 0, 0.0);
-    for (answer, texts) in clips.filter(|(_, texts)| !texts.is_empty()) {
+    for (trial, texts) in clips.filter(|(_, texts)| !texts.is_empty()) {
         count += 1;
-        solved += u32::from(texts.iter().any(|text| matches(answer, text)));
-        let rates = texts.iter().map(|text| word_error_rate(answer, text));
+        solved += u32::from(trial.is_solved_by(texts));
+        let rates = texts
+            .iter()
+            .map(|text| word_error_rate(&trial.answer, text));
         errors += rates.fold(1.0, f64::min);
     }
     Rate::new(solved, count).map(|rate| Score {
@@ -188,6 +199,7 @@ mod tests {
             };
             Trial {
                 answer: "seven green apples".into(),
+                typos: 0,
                 plain: vec![Some(heard(0)), Some(heard(1))],
                 snapped: None,
             }
@@ -199,6 +211,24 @@ mod tests {
         };
         let trials: Vec<Trial> = clips.iter().map(trial).collect();
         Findings::new(&[row(None), row(second)], &["a", "b"], &trials)
+    }
+
+    #[test]
+    fn an_attack_is_allowed_the_typos_that_the_gateway_allows() {
+        let solved = |typos| {
+            let trial = Trial {
+                answer: "seven green apples".into(),
+                typos,
+                plain: Vec::new(),
+                snapped: None,
+            };
+            let heard = ["seven green apple".to_owned()];
+            score([(&trial, &heard[..])].into_iter())
+                .unwrap()
+                .rate
+                .solved
+        };
+        assert_eq!([solved(0), solved(1)], [0, 1]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use captchapool_audio::{snr_db, stoi, to_f32};
 use captchapool_crds::{CaptchaPoolSpec, ModelRef};
-use captchapool_pool::{matches, random_hex};
+use captchapool_pool::{matches, matches_with_typos, random_hex};
 use tch::{Device, Tensor};
 
 use super::outcome::{Hearing, Outcome, Verdict};
@@ -102,7 +102,13 @@ impl Panel {
         let hearings = self.listen(batch, &perturbed);
         (batch.iter().zip(perturbed).zip(hearings))
             .map(|((utterance, samples), hearings)| {
-                decide(utterance, samples, hearings, spec.admission.min_stoi)
+                decide(
+                    utterance,
+                    samples,
+                    hearings,
+                    spec.admission.min_stoi,
+                    spec.challenge.typos,
+                )
             })
             .collect()
     }
@@ -146,6 +152,7 @@ impl Panel {
                     is_judge: member.is_judge,
                     clean: clean.next(),
                     perturbed,
+                    solves: false,
                 });
             }
         }
@@ -161,13 +168,16 @@ impl Panel {
 fn decide(
     utterance: &Utterance,
     samples: Vec<i16>,
-    hearings: Vec<Hearing>,
+    mut hearings: Vec<Hearing>,
     min_stoi: f64,
+    typos: u32,
 ) -> Outcome {
     let (clean, served) = (to_f32(&utterance.samples), to_f32(&samples));
     let stoi = stoi(&clean, &served).unwrap_or(0.0);
-    let solves =
-        |heard: &Hearing| !heard.is_judge && matches(&utterance.transcript, &heard.perturbed);
+    for heard in &mut hearings {
+        heard.solves = matches_with_typos(&utterance.transcript, &heard.perturbed, typos);
+    }
+    let solves = |heard: &Hearing| !heard.is_judge && heard.solves;
     let verdict = if hearings.iter().any(solves) {
         Verdict::Solved
     } else if stoi < min_stoi {
@@ -203,6 +213,7 @@ mod tests {
             is_judge,
             clean: None,
             perturbed: heard.into(),
+            solves: false,
         };
         let hearings = vec![hearing(false, target_hears), hearing(true, judge_hears)];
         let samples = utterance
@@ -210,12 +221,13 @@ mod tests {
             .iter()
             .map(|sample| sample / 512 * 512)
             .collect();
-        decide(&utterance, samples, hearings, min_stoi).verdict
+        decide(&utterance, samples, hearings, min_stoi, 1).verdict
     }
 
     #[test]
     fn a_target_that_would_pass_the_challenge_keeps_the_clip_out() {
         assert_eq!(verdict("7 Green apples.", "", 0.0), Verdict::Solved);
+        assert_eq!(verdict("seven green apple", "", 0.0), Verdict::Solved);
     }
 
     #[test]

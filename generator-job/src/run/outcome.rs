@@ -20,6 +20,9 @@ pub struct Hearing {
     /// The clean speech is transcribed only for the record, when there are judges.
     pub clean: Option<String>,
     pub perturbed: String,
+    /// Whether the gateway would take `perturbed` for the answer.
+    #[serde(skip)]
+    pub solves: bool,
 }
 
 /// A clip that was perturbed, whether or not it was admitted.

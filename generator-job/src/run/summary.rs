@@ -124,7 +124,7 @@ impl Summary {
 impl Score {
     fn add(&mut self, hearing: &Hearing, outcome: &Outcome, attempted: u32) {
         let answer = &outcome.utterance.transcript;
-        let solved = matches(answer, &hearing.perturbed);
+        let solved = hearing.solves;
         self.name.clone_from(&hearing.recogniser);
         self.is_judge = hearing.is_judge;
         self.solved_attempted += u32::from(solved);

@@ -1,6 +1,7 @@
 //! Turns a pool's references into a store, within what the administrator allows a tenant.
 
 use captchapool_crds::CaptchaPool;
+use captchapool_crds::spec::SecretRef;
 use captchapool_pool::store::{S3Access, S3Credentials};
 use captchapool_pool::{Keyring, Pool};
 use k8s_openapi::api::core::v1::Secret;
@@ -90,7 +91,7 @@ pub fn refused_judge(pool: &CaptchaPool, settings: &Settings) -> Option<String> 
         .find_map(|judge| check_endpoint("spec.evaluation.endpoints", &judge.url, settings).err())
 }
 
-fn check_endpoint(field: &str, endpoint: &str, settings: &Settings) -> Result<(), String> {
+pub fn check_endpoint(field: &str, endpoint: &str, settings: &Settings) -> Result<(), String> {
     if settings
         .allowed_endpoints
         .contains(&Endpoint::parse(endpoint)?)
@@ -154,6 +155,21 @@ async fn sealing_keys(pool: &CaptchaPool, context: &Context) -> Result<Secret, S
     Ok(secrets.create(&PostParams::default(), &secret).await?)
 }
 
+/// Checks that a Secret, if one is named, has the entry `key`, and returns its version.
+pub async fn check_secret(
+    pool: &CaptchaPool,
+    reference: Option<&SecretRef>,
+    key: &str,
+    context: &Context,
+) -> Result<Option<String>, State> {
+    let Some(reference) = reference else {
+        return Ok(None);
+    };
+    let secret = required_secret(pool, &reference.name, context).await?;
+    entry(&secret, key)?;
+    Ok(secret.metadata.resource_version)
+}
+
 async fn required_secret(
     pool: &CaptchaPool,
     name: &str,
@@ -174,10 +190,11 @@ async fn required_secret(
 fn entry(secret: &Secret, key: &str) -> Result<String, State> {
     let bytes = secret.data.as_ref().and_then(|data| data.get(key));
     let text = bytes.and_then(|bytes| String::from_utf8(bytes.0.clone()).ok());
+    let is_file = key == KEYS_ENTRY || key.contains('.');
     let problem = match text {
         None => "is missing",
         // The pods get the value as it is, and a stray newline would fail their every signature.
-        Some(text) if key != KEYS_ENTRY && text.trim() != text => "starts or ends with white space",
+        Some(text) if !is_file && text.trim() != text => "starts or ends with white space",
         Some(text) => return Ok(text),
     };
     Err(State::new(

@@ -11,11 +11,11 @@ use kube::runtime::controller::Action;
 use kube::{Resource, ResourceExt};
 use serde_json::json;
 
-use super::Context;
 use super::access::{open_store, owner};
 use super::apply::delete_job;
 use super::report::publish;
 use super::state::{Reason, State};
+use super::{Context, gateway};
 use crate::caches::GuardedPool;
 use crate::names;
 
@@ -70,7 +70,8 @@ pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, k
             .map(|time| Timestamp::now().duration_since(time.0));
         let can_wait = since.is_some_and(|waited| waited < PATIENCE);
 
-        // A generator that is told to stop stores what it has, so it must be gone first.
+        // A generator or a gateway that is told to stop stores what it has, so both go first.
+        let is_serving = gateway::remove(pool, context).await?;
         let jobs = context.caches.jobs_of(&pool.metadata);
         for job in jobs
             .iter()
@@ -78,7 +79,7 @@ pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, k
         {
             delete_job(pool, &job.name_any(), context).await?;
         }
-        if !jobs.is_empty() && can_wait {
+        if (is_serving || !jobs.is_empty()) && can_wait {
             return Ok(Action::requeue(RETRY));
         }
         match delete_data(pool, context).await {

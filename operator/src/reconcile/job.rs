@@ -1,5 +1,4 @@
-//! Builds a Job. Pure. The image, the command and the security context come from the
-//! operator alone.
+//! Builds a Job. Pure. The image and the command come from the operator alone.
 
 use captchapool_crds::CaptchaPool;
 use captchapool_crds::spec::JudgeEndpoint;
@@ -8,17 +7,13 @@ use k8s_openapi::api::batch::v1::Job;
 use kube::{Resource, ResourceExt};
 use serde_json::{Value, json};
 
-use super::access::{ACCESS_KEY_ID, KEYS_ENTRY, SECRET_ACCESS_KEY, SESSION_TOKEN};
+use super::pod;
 use super::progress::EXIT_REFUSED;
 use crate::names;
 use crate::settings::Settings;
 use crate::views::Work;
 
-const USER_ID: u32 = 65532;
-const METRICS_PORT: u16 = 9090;
 const TERMINATION_LOG: &str = "/dev/termination-log";
-const MANIFEST_FOLDER: &str = "/etc/captchapool/manifest";
-const KEYS_FOLDER: &str = "/etc/captchapool/sealing";
 const JUDGE_KEY_ENTRY: &str = "apiKey";
 const MODELS_FOLDER: &str = "/models";
 
@@ -35,12 +30,14 @@ pub fn build(
     labels[names::POOL_KEY] = json!(names::pool_label(&pool.name_any()));
     labels[names::REVISION_LABEL] = json!(work.revision);
     labels[names::TASK_LABEL] = json!(work.task);
+    // The spec travels with the Job, so a later edit cannot change what a retry makes.
+    let manifest = pod::manifest(pool).to_string();
     let template = json!({
         "metadata": {
             "labels": labels,
-            "annotations": {names::POOL_KEY: pool.name_any(), names::MANIFEST_ANNOTATION: manifest(pool)},
+            "annotations": {names::POOL_KEY: pool.name_any(), names::MANIFEST_ANNOTATION: manifest},
         },
-        "spec": pod(pool, container(pool, name, work, settings), keys_secret, settings),
+        "spec": pod_spec(pool, container(pool, name, work, settings), keys_secret, settings),
     });
     if let Some(queue) = &pool.spec.jobs.queue_name {
         labels["kueue.x-k8s.io/queue-name"] = json!(queue);
@@ -70,65 +67,27 @@ pub fn build(
     }))
 }
 
-/// The spec travels with the Job, so a later edit cannot change what a retry makes.
-fn manifest(pool: &CaptchaPool) -> String {
-    let mut bare = CaptchaPool::new(&pool.name_any(), pool.spec.clone());
-    bare.metadata.namespace = pool.namespace();
-    json!(bare).to_string()
-}
-
-fn pod(pool: &CaptchaPool, container: Value, keys_secret: &str, settings: &Settings) -> Value {
+fn pod_spec(pool: &CaptchaPool, container: Value, keys_secret: &str, settings: &Settings) -> Value {
     let jobs = &pool.spec.jobs;
-    let on_gpu = jobs.gpus > 0;
-    let mut tolerations: Vec<Value> = jobs
-        .tolerations
-        .iter()
-        .map(|toleration| json!(toleration))
-        .collect();
-    tolerations.extend(
-        on_gpu.then(
-            || json!({"key": "nvidia.com/gpu", "operator": "Exists", "effect": "NoSchedule"}),
-        ),
-    );
-    let models = match jobs
-        .models
-        .as_ref()
-        .and_then(|models| models.claim_name.as_ref())
-    {
+    let mut spec = pod::spec(pool, keys_secret, settings);
+    spec["restartPolicy"] = json!("Never");
+    spec["containers"] = json!([container]);
+    spec["nodeSelector"] = json!(jobs.node_selector);
+    spec["tolerations"] = json!(jobs.tolerations);
+    if jobs.gpus > 0 {
+        let toleration =
+            json!({"key": "nvidia.com/gpu", "operator": "Exists", "effect": "NoSchedule"});
+        pod::append(&mut spec["tolerations"], [toleration]);
+        let class = Some(&settings.gpu_runtime_class).filter(|class| !class.is_empty());
+        spec["runtimeClassName"] = json!(class);
+    }
+    let models = match (jobs.models.as_ref()).and_then(|models| models.claim_name.as_ref()) {
         Some(claim) => json!({"name": "models", "persistentVolumeClaim": {"claimName": claim}}),
         None => json!({"name": "models", "emptyDir": {}}),
     };
-    let manifest_field = format!("metadata.annotations['{}']", names::MANIFEST_ANNOTATION);
-    let pull_secrets: Vec<Value> = settings
-        .generator_pull_secrets
-        .iter()
-        .map(|name| json!({"name": name}))
-        .collect();
-    json!({
-        "restartPolicy": "Never",
-        "automountServiceAccountToken": false,
-        "enableServiceLinks": false,
-        "serviceAccountName": jobs.service_account_name,
-        "nodeSelector": jobs.node_selector,
-        "tolerations": tolerations,
-        "runtimeClassName": Some(&settings.gpu_runtime_class).filter(|class| on_gpu && !class.is_empty()),
-        "imagePullSecrets": pull_secrets,
-        "securityContext": {
-            "runAsNonRoot": true,
-            "runAsUser": USER_ID,
-            "runAsGroup": USER_ID,
-            "fsGroup": USER_ID,
-            "fsGroupChangePolicy": "OnRootMismatch",
-            "seccompProfile": {"type": "RuntimeDefault"},
-        },
-        "containers": [container],
-        "volumes": [
-            {"name": "manifest", "downwardAPI": {"items": [{"path": "pool.json", "fieldRef": {"fieldPath": manifest_field}}]}},
-            {"name": "keys", "secret": {"secretName": keys_secret, "items": [{"key": KEYS_ENTRY, "path": KEYS_ENTRY}]}},
-            {"name": "scratch", "emptyDir": {}},
-            models,
-        ],
-    })
+    let scratch = json!({"name": "scratch", "emptyDir": {}});
+    pod::append(&mut spec["volumes"], [scratch, models]);
+    spec
 }
 
 fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Settings) -> Value {
@@ -137,47 +96,29 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
         0 => (&settings.generator_image, "cpu"),
         _ => (&settings.generator_cuda_image, "cuda"),
     };
-    let any_address = if settings.listen.is_ipv6() {
-        "[::]"
-    } else {
-        "0.0.0.0"
-    };
     let mut args = command(job_name, work);
     args.extend([
-        format!("--file={MANIFEST_FOLDER}/pool.json"),
-        format!("--keys={KEYS_FOLDER}/{KEYS_ENTRY}"),
         format!("--model-cache={MODELS_FOLDER}"),
         format!("--device={device}"),
-        format!("--metrics-listen={any_address}:{METRICS_PORT}"),
         format!("--report={TERMINATION_LOG}"),
         "--json".to_owned(),
     ]);
-    let mirror = jobs
-        .models
-        .as_ref()
-        .and_then(|models| models.mirror.as_ref());
+    let mirror = (jobs.models.as_ref()).and_then(|models| models.mirror.as_ref());
     args.extend(mirror.map(|mirror| format!("--model-mirror={mirror}")));
-    json!({
-        "name": names::CONTAINER,
-        "image": image,
-        "command": ["captchapool-generator"],
-        "args": args,
-        "env": environment(pool, work.task),
-        "ports": [{"name": "metrics", "containerPort": METRICS_PORT}],
-        "resources": resources(pool),
-        "terminationMessagePath": TERMINATION_LOG,
-        "securityContext": {
-            "allowPrivilegeEscalation": false,
-            "readOnlyRootFilesystem": true,
-            "capabilities": {"drop": ["ALL"]},
-        },
-        "volumeMounts": [
-            {"name": "manifest", "mountPath": MANIFEST_FOLDER, "readOnly": true},
-            {"name": "keys", "mountPath": KEYS_FOLDER, "readOnly": true},
-            {"name": "models", "mountPath": MODELS_FOLDER},
-            {"name": "scratch", "mountPath": "/tmp"},
-        ],
-    })
+
+    let mut container = pod::container(pool, "captchapool-generator", args, settings);
+    container["name"] = json!(names::CONTAINER);
+    container["image"] = json!(image);
+    container["terminationMessagePath"] = json!(TERMINATION_LOG);
+    container["resources"] = pod::resources(jobs.resources.as_ref(), "1", "3Gi");
+    if jobs.gpus > 0 {
+        container["resources"]["limits"][&jobs.gpu_resource] = json!(jobs.gpus.to_string());
+    }
+    pod::append(&mut container["env"], environment(pool, work.task));
+    let mounts = [("models", MODELS_FOLDER), ("scratch", "/tmp")];
+    let mounts = mounts.map(|(name, path)| json!({"name": name, "mountPath": path}));
+    pod::append(&mut container["volumeMounts"], mounts);
+    container
 }
 
 fn command(job_name: &str, work: &Work) -> Vec<String> {
@@ -195,49 +136,18 @@ fn command(job_name: &str, work: &Work) -> Vec<String> {
     }
 }
 
-/// Only these entries of the Secret are taken. With all of them, a tenant could set `LD_PRELOAD`, or
-/// an endpoint that the administrator has not allowed.
 fn environment(pool: &CaptchaPool, task: Task) -> Vec<Value> {
     let mut variables = vec![json!({"name": "HOME", "value": "/tmp"})];
-    if let Some(secret) = &pool.spec.storage.credentials_secret_ref {
-        variables.push(json!({"name": "AWS_EC2_METADATA_DISABLED", "value": "true"}));
-        variables.extend(
-            [ACCESS_KEY_ID, SECRET_ACCESS_KEY, SESSION_TOKEN].map(|key| {
-                let reference =
-                    json!({"name": secret.name, "key": key, "optional": key == SESSION_TOKEN});
-                json!({"name": key, "valueFrom": {"secretKeyRef": reference}})
-            }),
-        );
-    }
     if task != Task::Generate {
-        let endpoints = pool.spec.evaluation.endpoints.iter().enumerate();
-        variables.extend(endpoints.filter_map(|(index, endpoint)| {
-      let reference = json!({"name": endpoint.api_key_secret_ref.as_ref()?.name, "key": JUDGE_KEY_ENTRY});
-      Some(json!({"name": JudgeEndpoint::key_variable(index), "valueFrom": {"secretKeyRef": reference}}))
-   }));
-    }
-    variables
-}
-
-fn resources(pool: &CaptchaPool) -> Value {
-    let jobs = &pool.spec.jobs;
-    let given = json!(jobs.resources);
-    let mut resources = json!({"requests": {}, "limits": {}});
-    for (name, default) in [("cpu", "1"), ("memory", "3Gi")] {
-        for kind in ["requests", "limits"] {
-            match &given[kind][name] {
-                Value::Number(whole) => resources[kind][name] = json!(whole.to_string()),
-                Value::String(text) => resources[kind][name] = json!(text),
-                // With only a limit, Kubernetes makes the request equal to it.
-                _ if kind == "requests" && given["limits"][name].is_null() => {
-                    resources[kind][name] = json!(default)
-                }
-                _ => {}
-            }
+        for (index, endpoint) in pool.spec.evaluation.endpoints.iter().enumerate() {
+            let name = JudgeEndpoint::key_variable(index);
+            let secret = endpoint.api_key_secret_ref.as_ref();
+            variables.extend(
+                secret.map(|secret| {
+                    pod::secret_variable(&name, &secret.name, JUDGE_KEY_ENTRY, false)
+                }),
+            );
         }
     }
-    if jobs.gpus > 0 {
-        resources["limits"][&jobs.gpu_resource] = json!(jobs.gpus.to_string());
-    }
-    resources
+    variables
 }

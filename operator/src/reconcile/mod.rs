@@ -7,9 +7,11 @@ mod backoff;
 mod context;
 mod finalize;
 mod findings;
+mod gateway;
 mod job;
 mod observe;
 mod plan;
+mod pod;
 mod progress;
 mod report;
 mod state;
@@ -92,12 +94,15 @@ async fn keep_stocked(pool: &CaptchaPool, context: &Context) -> Result<Action, k
 
 async fn advance(pool: &CaptchaPool, context: &Context) -> Outcome {
     let access = access::resolve(pool, context).await?;
+    // First, so that a gateway can be changed while the store is down.
+    let gateway = gateway::deploy(pool, &access, context).await;
     let seen = observe::observe(pool, &access, context).await?;
     let plan = plan::plan(pool, &seen, Timestamp::now());
     let started = apply::apply(pool, &access, &seen, &plan, context).await?;
     Ok(Done {
         plan,
         started,
+        gateway,
         keys_secret: access.keys_secret,
     })
 }

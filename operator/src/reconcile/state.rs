@@ -7,6 +7,9 @@ use captchapool_pool::store::StoreError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
     Stocked,
+    Serving,
+    GatewayStarting,
+    GatewayNameTaken,
     Suspended,
     Filling,
     RollingOut,
@@ -45,7 +48,7 @@ impl Reason {
         self.stalls()
             || matches!(
                 self,
-                JobFailed | StoreUnavailable | SecretNotFound | APIError
+                JobFailed | GatewayNameTaken | StoreUnavailable | SecretNotFound | APIError
             )
     }
 }

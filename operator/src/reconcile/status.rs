@@ -12,6 +12,7 @@ use kube::ResourceExt;
 
 use super::apply::{MAX_BATCH_DELETES, Started};
 use super::findings::{DRIFTED, Finding, RETRAINED, findings};
+use super::gateway::{Deployed, GATEWAY_READY};
 use super::plan::Plan;
 use super::state::{Reason, State};
 use super::strength::Strength;
@@ -19,6 +20,7 @@ use crate::gpu_budget;
 
 /// An event's note may have 1,024 bytes.
 const MAX_MESSAGE_BYTES: usize = 1000;
+const WHILE_A_GATEWAY_STARTS: Duration = Duration::from_secs(5);
 const AFTER_A_FAULT: Duration = Duration::from_secs(10);
 
 /// Every exit from a reconcile is one of these.
@@ -28,6 +30,7 @@ pub struct Done {
     pub plan: Plan,
     pub started: Started,
     pub keys_secret: String,
+    pub gateway: Option<Deployed>,
 }
 
 impl Done {
@@ -68,7 +71,13 @@ pub fn summarise(
     let state = match outcome {
         Ok(done) => {
             count(&mut status, done);
-            readiness(pool, &status, done.hindrance())
+            let stock = readiness(pool, &status, done.hindrance());
+            let gateway = done.gateway.as_ref().map(|gateway| &gateway.state);
+            let prevails = |gateway: &&State| match gateway.reason {
+                Reason::Serving => false,
+                reason => reason.stalls() || stock.reason == Reason::Stocked,
+            };
+            gateway.filter(prevails).cloned().unwrap_or(stock)
         }
         Err(problem) => problem.clone(),
     };
@@ -79,14 +88,21 @@ pub fn summarise(
     status.conditions = conditions(&state, generation, &before, now);
     match outcome {
         Ok(done) => {
-            let found = findings(&pool.spec, &done.plan.strength).into_iter();
+            let gateway = done.gateway.iter().map(|Deployed { state, .. }| {
+                finding(GATEWAY_READY, state.reason == Reason::Serving, state)
+            });
+            let found = findings(&pool.spec, &done.plan.strength)
+                .into_iter()
+                .chain(gateway);
             status
                 .conditions
                 .extend(found.map(|finding| dated(finding, generation, &before, now)));
         }
         Err(_) => {
-            let stands =
-                |c: &Condition| c.type_ == RETRAINED || (c.type_ == DRIFTED && is_same_revision);
+            let stands = |c: &Condition| {
+                [RETRAINED, GATEWAY_READY].contains(&c.type_.as_str())
+                    || (c.type_ == DRIFTED && is_same_revision)
+            };
             status.conditions.extend(before.into_iter().filter(stands));
             status.sroa = status.sroa.filter(|_| is_same_revision);
         }
@@ -118,6 +134,7 @@ fn count(
         plan,
         started,
         keys_secret,
+        gateway,
     }: &Done,
 ) {
     let mut by_revision: BTreeMap<&str, u32> = BTreeMap::new();
@@ -136,6 +153,7 @@ fn count(
         }
         _ => plan.in_flight,
     };
+    status.gateway = gateway.as_ref().map(|gateway| gateway.status.clone());
     status.history.clone_from(&plan.history);
     status.sealing_keys_secret = Some(keys_secret.clone());
 }
@@ -179,15 +197,7 @@ pub fn conditions(
     before: &[Condition],
     now: Timestamp,
 ) -> Vec<Condition> {
-    let condition = |kind, holds| {
-        let finding = Finding {
-            kind,
-            holds: Some(holds),
-            reason: format!("{:?}", state.reason),
-            message: state.message.clone(),
-        };
-        dated(finding, generation, before, now)
-    };
+    let condition = |kind, holds| dated(finding(kind, holds, state), generation, before, now);
     let is_ready = state.reason == Reason::Stocked;
     let mut conditions = vec![condition("Ready", is_ready)];
     if state.reason.stalls() {
@@ -196,6 +206,15 @@ pub fn conditions(
         conditions.push(condition("Reconciling", true));
     }
     conditions
+}
+
+fn finding(kind: &'static str, holds: bool, state: &State) -> Finding {
+    Finding {
+        kind,
+        holds: Some(holds),
+        reason: format!("{:?}", state.reason),
+        message: state.message.clone(),
+    }
 }
 
 fn dated(
@@ -238,6 +257,11 @@ pub fn next_look(outcome: &Outcome, poll_interval: Duration) -> Duration {
             started: Started::Blocked(problem),
             ..
         }) if !problem.reason.stalls() => Some(gpu_budget::ASK_AGAIN),
+        // Deployments are not watched.
+        Ok(Done {
+            gateway: Some(gateway),
+            ..
+        }) if gateway.state.reason == Reason::GatewayStarting => Some(WHILE_A_GATEWAY_STARTS),
         Ok(Done { plan, .. }) => {
             let waits = plan.retry_in.into_iter().chain(plan.strength.retry_in);
             waits.min().map(|wait| wait.unsigned_abs())

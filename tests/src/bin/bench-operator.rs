@@ -77,17 +77,6 @@ fn time_new_pools(tenant: &Tenant, round: usize) -> (Vec<u128>, Vec<u128>) {
 }
 
 fn peak_mib(cluster: &Cluster) -> f64 {
-    let pid = cluster
-        .nodes
-        .process(&cluster.leader().0, |process| process.pid())
-        .expect("the leader runs");
-    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).expect("it has a status");
-    let peak = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?
-            .split_whitespace()
-            .next()?
-            .parse::<f64>()
-            .ok()
-    });
-    peak.expect("Linux reports the peak") / 1024.0
+    let peak = (cluster.nodes).process(&cluster.leader().0, |process| process.peak_mib());
+    peak.expect("the leader runs")
 }

@@ -95,6 +95,7 @@ impl World {
             work,
         }));
         let done = Done {
+            gateway: None,
             plan: plan.clone(),
             started: Started::Nothing,
             keys_secret: String::new(),

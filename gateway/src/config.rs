@@ -1,0 +1,113 @@
+//! The sealing keys and the sites, which are read again whenever their files change.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use captchapool_pool::{Keyring, random_hex};
+use parking_lot::{Mutex, RwLock};
+use tracing::{error, info};
+
+use crate::sealer::Sealer;
+use crate::settings::{Settings, read_small};
+use crate::sites::Sites;
+
+pub struct Config {
+    pub keys: Keyring,
+    pub sealer: Sealer,
+    pub sites: Sites,
+    source: Source,
+}
+
+#[derive(PartialEq)]
+struct Source {
+    keys: Vec<u8>,
+    sites: Option<Vec<u8>>,
+}
+
+struct Files {
+    keys: PathBuf,
+    sites: Option<PathBuf>,
+    demo_secret: Option<String>,
+}
+
+pub struct LiveConfig {
+    pub demo_secret: String,
+    files: Files,
+    current: RwLock<Arc<Config>>,
+    /// Why the files are not in use, while they are not.
+    problem: Mutex<Option<String>>,
+}
+
+impl LiveConfig {
+    pub fn load(settings: &Settings) -> Result<Self> {
+        let demo_secret = random_hex(16);
+        let files = Files {
+            keys: settings.keys.clone(),
+            sites: settings.sites.clone(),
+            demo_secret: settings.has_demo.then(|| demo_secret.clone()),
+        };
+        Ok(Self {
+            current: RwLock::new(Arc::new(files.parse(files.read()?)?)),
+            problem: Mutex::default(),
+            demo_secret,
+            files,
+        })
+    }
+
+    pub fn get(&self) -> Arc<Config> {
+        Arc::clone(&self.current.read())
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.problem.lock().is_none()
+    }
+
+    /// A bad edit must not lock every user out, so the last good files stay in use.
+    pub fn reload(&self) {
+        let problem = self.try_reload().err().map(|error| format!("{error:#}"));
+        let mut known = self.problem.lock();
+        if let Some(problem) = problem.as_ref().filter(|_| problem != *known) {
+            error!("keeping the last good keys and sites: {problem}");
+        }
+        *known = problem;
+    }
+
+    fn try_reload(&self) -> Result<()> {
+        let (source, old) = (self.files.read()?, self.get());
+        if source != old.source {
+            let mut config = self.files.parse(source)?;
+            config.sealer.succeed(&old.sealer, Instant::now());
+            *self.current.write() = Arc::new(config);
+            info!("read the keys and sites again");
+        }
+        Ok(())
+    }
+}
+
+impl Files {
+    fn read(&self) -> Result<Source> {
+        Ok(Source {
+            keys: read_small(&self.keys)?,
+            sites: self.sites.as_deref().map(read_small).transpose()?,
+        })
+    }
+
+    fn parse(&self, source: Source) -> Result<Config> {
+        let keys = Keyring::parse(&source.keys).with_context(|| self.keys.display().to_string())?;
+        let mut sites = match self.sites.as_ref().zip(source.sites.as_ref()) {
+            Some((path, text)) => Sites::parse(text).with_context(|| path.display().to_string())?,
+            None => Sites::default(),
+        };
+        if let Some(secret) = &self.demo_secret {
+            sites.add_demo(secret);
+        }
+        Ok(Config {
+            sealer: Sealer::new(&keys),
+            keys,
+            sites,
+            source,
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! A challenge's audio: the stored bytes, the same every time, whole or in ranges.
+
+use std::ops::Range;
+
+use axum::extract::State;
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+
+use super::Shared;
+use super::extract::{ChallengeId, header_text};
+use super::reply::Problem;
+use crate::refusal::Refusal;
+
+/// Fetch the clip, as often as wanted until the challenge ends.
+///
+/// It starts at once. A player should wait a second first, for a screen reader to fall silent.
+#[utoipa::path(get, path = "/v1/challenges/{id}/audio", tag = "widget",
+    params(("id" = String, Path), ("Range" = Option<String>, Header, description = "One range of bytes")),
+    responses(
+        (status = OK, description = "A WAV file", content_type = "audio/wav"),
+        (status = PARTIAL_CONTENT, description = "That range of it", content_type = "audio/wav"),
+        (status = RANGE_NOT_SATISFIABLE, description = "The range is past its end"),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn audio(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+    request: HeaderMap,
+) -> Result<Response, Refusal> {
+    let wav = gateway.audio(id).await?;
+    let size = wav.len();
+    let headers = [
+        (header::CONTENT_TYPE, "audio/wav"),
+        (header::ACCEPT_RANGES, "bytes"),
+    ]
+    .map(|(name, value)| (name, HeaderValue::from_static(value)));
+    Ok(
+        match parse_range(header_text(&request, header::RANGE), size) {
+            None => (headers, wav).into_response(),
+            Some(range) if range.is_empty() => {
+                let extent = [(header::CONTENT_RANGE, format!("bytes */{size}"))];
+                (StatusCode::RANGE_NOT_SATISFIABLE, extent).into_response()
+            }
+            Some(range) => {
+                let extent = format!("bytes {}-{}/{size}", range.start, range.end - 1);
+                let extent = [(header::CONTENT_RANGE, extent)];
+                (
+                    StatusCode::PARTIAL_CONTENT,
+                    headers,
+                    extent,
+                    wav.slice(range),
+                )
+                    .into_response()
+            }
+        },
+    )
+}
+
+/// `None` for a header that is to be ignored, as RFC 9110 allows for several ranges.
+fn parse_range(header: &str, size: usize) -> Option<Range<usize>> {
+    let (first, last) = header.strip_prefix("bytes=")?.trim().split_once('-')?;
+    let number = |text: &str| text.parse::<usize>().ok();
+    let (start, end) = match (first, last) {
+        ("", _) => (size.saturating_sub(number(last)?), size),
+        (_, "") => (number(first)?, size),
+        _ if number(first)? > number(last)? => return None,
+        _ => (number(first)?, number(last)?.saturating_add(1)),
+    };
+    Some(start..end.min(size))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn each_form_of_range_is_read() {
+        for (header, range) in [
+            ("bytes=0-1", Some(0..2)),
+            ("bytes=4-", Some(4..10)),
+            ("bytes=-3", Some(7..10)),
+            ("bytes=8-18446744073709551615", Some(8..10)),
+            ("bytes=10-", Some(10..10)),
+            ("bytes=3-2", None),
+            ("bytes=0-1,4-5", None),
+            ("", None),
+        ] {
+            assert_eq!(parse_range(header, 10), range, "{header}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(captchapool_tests::seeded(512))]
+
+        #[test]
+        fn no_range_reaches_past_the_clip(header in "bytes=[0-9]{0,3}-[-,0-9]{0,3}", size in 0usize..500) {
+            prop_assert!(parse_range(&header, size).is_none_or(|range| range.end <= size));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! What handlers take from a request.
+
+use std::net::SocketAddr;
+
+use axum::extract::{ConnectInfo, FromRequest, FromRequestParts, Path, Request};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderName, StatusCode};
+use bytes::Bytes;
+use serde::de::DeserializeOwned;
+
+use super::Shared;
+use crate::challenges::parse_id;
+use crate::client::Client;
+use crate::refusal::Refusal;
+use crate::state::Id;
+
+/// A client that is within its limit of requests.
+pub struct Visitor(pub Client);
+
+/// The challenge that a visitor's path names.
+pub struct ChallengeId(pub Id);
+
+/// JSON under any content type, so that a browser need not send a preflight request.
+pub struct Payload<T>(pub T);
+
+impl FromRequestParts<Shared> for Client {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
+        let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
+        let peer = peer.ok_or_else(|| Refusal::BadRequest("the request has no peer".into()))?;
+        // As bytes, so that a client's junk cannot spoil the hop that a proxy adds after it.
+        let lines = parts.headers.get_all("x-forwarded-for").into_iter().rev();
+        let hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));
+        let hops = hops.map(|hop| std::str::from_utf8(hop).unwrap_or_default());
+        Ok(Self::identify(
+            peer.ip(),
+            hops,
+            &gateway.settings.trusted_proxies,
+        ))
+    }
+}
+
+impl FromRequestParts<Shared> for Visitor {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
+        let client = Client::from_request_parts(parts, gateway).await?;
+        gateway.requests.charge(client).map(|()| Self(client))
+    }
+}
+
+impl FromRequestParts<Shared> for ChallengeId {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
+        Visitor::from_request_parts(parts, gateway).await?;
+        let path = Path::<String>::from_request_parts(parts, gateway).await;
+        (path.ok().and_then(|text| parse_id(&text)).map(Self)).ok_or(Refusal::NotFound)
+    }
+}
+
+impl<T: DeserializeOwned> FromRequest<Shared> for Payload<T> {
+    type Rejection = Refusal;
+
+    async fn from_request(request: Request, gateway: &Shared) -> Result<Self, Refusal> {
+        let body = Bytes::from_request(request, gateway).await;
+        let body = body.map_err(|rejection| match rejection.status() {
+            StatusCode::PAYLOAD_TOO_LARGE => Refusal::TooLarge,
+            _ => Refusal::BadRequest("the body is incomplete".into()),
+        })?;
+        (serde_json::from_slice(&body).map(Self)).map_err(|error| {
+            Refusal::BadRequest(format!("the body is not the JSON expected: {error}"))
+        })
+    }
+}
+
+/// Empty if it is absent or not text.
+pub fn header_text(headers: &HeaderMap, name: HeaderName) -> &str {
+    let value = headers.get(name).and_then(|value| value.to_str().ok());
+    value.unwrap_or_default()
+}

@@ -1,0 +1,219 @@
+//! Verification, as back ends written for Turnstile, reCAPTCHA v2 and hCaptcha expect it.
+
+use std::convert::Infallible;
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use bytes::Bytes;
+use jiff::Timestamp;
+use serde::Serialize;
+use serde_json::{Map, Value};
+use url::form_urlencoded;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::extract::header_text;
+use super::{MAX_BODY_BYTES, Shared};
+use crate::client::Client;
+use crate::tokens::{Denial, Pass, Query};
+
+/// The three services differ only in the codes for a token that has expired or is spent.
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    Common,
+    HCaptcha,
+}
+
+/// The fields may also come in the query string, of a POST or a GET.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it documents what `read` takes in any encoding")]
+struct VerifyRequest {
+    /// Any of the site's secrets.
+    secret: String,
+    /// The token from the widget.
+    response: String,
+    /// A retry with the same key gets the same success. Use a new UUID for each form submitted.
+    idempotency_key: Option<String>,
+    /// If given, it must be the secret's site key.
+    sitekey: Option<String>,
+    /// Accepted and ignored.
+    remoteip: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Verification {
+    success: bool,
+    #[serde(rename = "error-codes")]
+    error_codes: Vec<&'static str>,
+    #[serde(flatten)]
+    solved: Option<Solved>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Solved {
+    /// When the challenge was solved, in RFC 3339.
+    challenge_ts: String,
+    /// The host of the page that it was solved on.
+    hostname: String,
+    action: String,
+    cdata: String,
+}
+
+macro_rules! route {
+    ($name:ident, $path:literal, $dialect:expr) => {{
+        /// Verify a token, once.
+        #[utoipa::path(post, path = $path, tag = "back end",
+            request_body(content(
+                (VerifyRequest = "application/x-www-form-urlencoded"),
+                (VerifyRequest = "application/json"),
+                (VerifyRequest = "multipart/form-data"),
+            )),
+            responses(
+                (status = OK, description = "The verdict, good or bad", body = Verification),
+                (status = TOO_MANY_REQUESTS, description = "Too many without a valid secret", body = Verification),
+                (status = SERVICE_UNAVAILABLE, description = "`internal-error`: retry", body = Verification),
+            ),
+        )]
+        async fn $name(State(gateway): State<Shared>, client: Client, request: Request) -> Response {
+            verify(&gateway, client, request, $dialect).await
+        }
+        OpenApiRouter::new().routes(routes!($name)).route($path, get($name))
+    }};
+}
+
+pub fn routes() -> OpenApiRouter<Shared> {
+    route!(siteverify, "/siteverify", Dialect::Common)
+        .merge(route!(
+            turnstile,
+            "/turnstile/v0/siteverify",
+            Dialect::Common
+        ))
+        .merge(route!(
+            recaptcha,
+            "/recaptcha/api/siteverify",
+            Dialect::Common
+        ))
+        .merge(route!(hcaptcha, "/hcaptcha/siteverify", Dialect::HCaptcha))
+}
+
+async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dialect) -> Response {
+    let verdict = match read(request).await {
+        Some(query) => gateway.verify(&query).await,
+        None => Err(Denial::BadRequest),
+    };
+    // A busy site verifies from one address, so only a caller with no valid secret is limited.
+    let (result, wait) = match verdict {
+        Ok(_) => ("passed", None),
+        Err(Denial::Unavailable) => ("error", Some((StatusCode::SERVICE_UNAVAILABLE, 1))),
+        Err(Denial::BadRequest | Denial::MissingSecret | Denial::InvalidSecret) => {
+            let refusal = gateway.requests.charge(client).err();
+            let seconds = refusal.and_then(|refusal| refusal.retry_after_seconds());
+            (
+                "refused",
+                seconds.map(|seconds| (StatusCode::TOO_MANY_REQUESTS, seconds)),
+            )
+        }
+        Err(_) => ("refused", None),
+    };
+    gateway.metrics.count_verification(result);
+    let body = Json(Verification {
+        success: verdict.is_ok(),
+        error_codes: verdict
+            .as_ref()
+            .err()
+            .map(|denial| code(*denial, dialect))
+            .into_iter()
+            .collect(),
+        solved: verdict.ok().map(Solved::from),
+    });
+    match wait {
+        Some((status, seconds)) => (status, [(header::RETRY_AFTER, seconds)], body).into_response(),
+        None => body.into_response(),
+    }
+}
+
+impl From<Pass> for Solved {
+    fn from(
+        Pass {
+            page,
+            solved_second,
+        }: Pass,
+    ) -> Self {
+        Self {
+            challenge_ts: Timestamp::from_second(solved_second)
+                .unwrap_or_default()
+                .to_string(),
+            hostname: page.hostname,
+            action: page.action,
+            cdata: page.cdata,
+        }
+    }
+}
+
+fn code(denial: Denial, dialect: Dialect) -> &'static str {
+    match denial {
+        Denial::BadRequest => "bad-request",
+        Denial::MissingSecret => "missing-input-secret",
+        Denial::InvalidSecret => "invalid-input-secret",
+        Denial::SitekeyMismatch => "sitekey-secret-mismatch",
+        Denial::MissingResponse => "missing-input-response",
+        Denial::InvalidResponse => "invalid-input-response",
+        Denial::Expired if dialect == Dialect::HCaptcha => "expired-input-response",
+        Denial::Duplicate if dialect == Dialect::HCaptcha => "already-seen-response",
+        Denial::Expired | Denial::Duplicate => "timeout-or-duplicate",
+        Denial::Unavailable => "internal-error",
+    }
+}
+
+/// Many clients send no content type, or the wrong one, so only multipart goes by it.
+async fn read(request: Request) -> Option<Query> {
+    let (head, body) = request.into_parts();
+    let body = axum::body::to_bytes(body, MAX_BODY_BYTES).await.ok()?;
+    let mut query = Query::default();
+    query.read_form(head.uri.query().unwrap_or_default().as_bytes());
+    if let Ok(boundary) = multer::parse_boundary(header_text(&head.headers, header::CONTENT_TYPE)) {
+        query.read_multipart(body, boundary).await.ok()?;
+    } else if body.trim_ascii_start().starts_with(b"{") {
+        for (name, value) in serde_json::from_slice::<Map<String, Value>>(&body).ok()? {
+            query.set(&name, value.as_str().unwrap_or_default());
+        }
+    } else {
+        query.read_form(&body);
+    }
+    Some(query)
+}
+
+impl Query {
+    /// The first value stands. A back end that pastes a token into its query unescaped must not let
+    /// `&secret=` in that token choose another site's secret.
+    fn set(&mut self, name: &str, value: &str) {
+        let field = match name {
+            "secret" => &mut self.secret,
+            "response" => &mut self.response,
+            "sitekey" => &mut self.sitekey,
+            "idempotency_key" => &mut self.idempotency_key,
+            _ => return,
+        };
+        if field.is_empty() {
+            field.push_str(value.trim());
+        }
+    }
+
+    fn read_form(&mut self, form: &[u8]) {
+        form_urlencoded::parse(form).for_each(|(name, value)| self.set(&name, &value));
+    }
+
+    async fn read_multipart(&mut self, body: Bytes, boundary: String) -> multer::Result<()> {
+        let body = futures::stream::iter([Ok::<_, Infallible>(body)]);
+        let mut parts = multer::Multipart::new(body, boundary);
+        while let Some(part) = parts.next_field().await? {
+            let name = part.name().unwrap_or_default().to_owned();
+            self.set(&name, &part.text().await?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,206 @@
+//! The routes that the widget calls.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Shared;
+use super::extract::{ChallengeId, Payload, Visitor, header_text};
+use super::reply::Problem;
+use crate::refusal::Refusal;
+use crate::sites::is_plain;
+use crate::test_keys;
+use crate::tokens::Page;
+
+const MAX_ACTION_BYTES: usize = 32;
+const MAX_CDATA_BYTES: usize = 255;
+
+type Reply<T> = Result<Json<T>, Refusal>;
+
+#[derive(Deserialize, ToSchema)]
+pub struct PuzzleRequest {
+    sitekey: String,
+    /// Up to 32 letters, digits, `-` or `_`, which verification returns.
+    action: Option<String>,
+    /// Up to 255 of the same.
+    cdata: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum PuzzleReply {
+    /// Find a 32-bit nonce such that the first four bytes of SHA-256(seed, nonce), times `work`,
+    /// are under 2^32. Numbers are big-endian.
+    Puzzle {
+        puzzle: String,
+        /// 16 bytes in hex.
+        seed: String,
+        work: u32,
+    },
+    /// For a test key that always passes.
+    Passed(Verdict),
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct Solution {
+    puzzle: String,
+    nonce: u32,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Challenge {
+    id: String,
+    /// What the clip asks of the listener, such as `Sentence`.
+    design: String,
+    /// Seconds left to answer.
+    expires_in: u32,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct Attempt {
+    answer: String,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Verdict {
+    passed: bool,
+    /// For the site's back end to verify.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    token: Option<String>,
+    /// Seconds for which the token is good.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expires_in: Option<u32>,
+}
+
+/// Ask for the proof of work that a clip costs.
+#[utoipa::path(post, path = "/v1/puzzles", tag = "widget", request_body = PuzzleRequest,
+    params(("Origin" = String, Header, description = "One of the site key's origins")),
+    responses(
+        (status = OK, description = "A puzzle, good once and for five minutes", body = PuzzleReply),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn puzzle(
+    State(gateway): State<Shared>,
+    Visitor(client): Visitor,
+    headers: HeaderMap,
+    Payload(request): Payload<PuzzleRequest>,
+) -> Reply<PuzzleReply> {
+    if gateway.settings.gateway.test_keys
+        && let Some(token) = test_keys::token(&request.sitekey)
+    {
+        return Ok(Json(PuzzleReply::Passed(verdict(
+            &gateway,
+            Some(token?.into()),
+        ))));
+    }
+    let config = gateway.config.get();
+    let site = (config.sites.get(&request.sitekey)).ok_or(Refusal::UnknownSitekey)?;
+    let [origin, host] = [header::ORIGIN, header::HOST].map(|name| header_text(&headers, name));
+    let page = Page {
+        hostname: site.admit(origin, host).ok_or(Refusal::OriginNotAllowed)?,
+        action: plain("action", request.action, MAX_ACTION_BYTES)?,
+        cdata: plain("cdata", request.cdata, MAX_CDATA_BYTES)?,
+        site: request.sitekey,
+    };
+    let (ticket, work) = gateway.set_puzzle(client, page).await?;
+    Ok(Json(PuzzleReply::Puzzle {
+        puzzle: ticket.text,
+        seed: hex::encode(ticket.id),
+        work,
+    }))
+}
+
+/// Trade a solved puzzle for a clip that nobody else will ever get.
+#[utoipa::path(post, path = "/v1/challenges", tag = "widget", request_body = Solution, responses(
+    (status = OK, description = "An open challenge", body = Challenge),
+    (status = "default", description = "Refused", body = Problem),
+))]
+pub async fn challenge(
+    State(gateway): State<Shared>,
+    Visitor(client): Visitor,
+    Payload(Solution { puzzle, nonce }): Payload<Solution>,
+) -> Reply<Challenge> {
+    let id = gateway.open_challenge(client, &puzzle, nonce).await?;
+    Ok(describe(&gateway, &id))
+}
+
+/// Make the one attempt that a challenge allows.
+#[utoipa::path(post, path = "/v1/challenges/{id}/answer", tag = "widget", request_body = Attempt,
+    params(("id" = String, Path)),
+    responses(
+        (status = OK, description = "Right or wrong", body = Verdict),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn answer(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+    Payload(attempt): Payload<Attempt>,
+) -> Reply<Verdict> {
+    let token = gateway.answer(id, &attempt.answer).await?;
+    Ok(Json(verdict(&gateway, token)))
+}
+
+/// Start the time to answer again.
+#[utoipa::path(post, path = "/v1/challenges/{id}/extend", tag = "widget",
+    params(("id" = String, Path)),
+    responses(
+        (status = OK, description = "The same challenge", body = Challenge),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn extend(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+) -> Reply<Challenge> {
+    gateway.extend(id).await?;
+    Ok(describe(&gateway, &id))
+}
+
+/// Give a challenge up.
+#[utoipa::path(delete, path = "/v1/challenges/{id}", tag = "widget",
+    params(("id" = String, Path)),
+    responses(
+        (status = NO_CONTENT, description = "It is closed"),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn skip(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+) -> Result<StatusCode, Refusal> {
+    gateway.skip(id).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+fn describe(gateway: &Shared, id: &[u8]) -> Json<Challenge> {
+    Json(Challenge {
+        id: hex::encode(id),
+        design: format!("{:?}", gateway.settings.challenge.design),
+        expires_in: gateway.settings.gateway.answer_seconds,
+    })
+}
+
+fn verdict(gateway: &Shared, token: Option<String>) -> Verdict {
+    Verdict {
+        passed: token.is_some(),
+        expires_in: token
+            .is_some()
+            .then_some(gateway.settings.gateway.token_seconds),
+        token,
+    }
+}
+
+fn plain(name: &str, text: Option<String>, max_bytes: usize) -> Result<String, Refusal> {
+    let text = text.unwrap_or_default();
+    if text.len() <= max_bytes && is_plain(&text) {
+        return Ok(text);
+    }
+    Err(Refusal::BadRequest(format!(
+        "{name} must be at most {max_bytes} letters, digits, - or _"
+    )))
+}

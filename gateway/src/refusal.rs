@@ -1,0 +1,99 @@
+//! Why a request gets no clip, no audio or no verdict.
+
+use axum::http::StatusCode;
+
+use crate::state::StateError;
+
+/// The numbers are seconds, for Retry-After.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("{0}")]
+    BadRequest(String),
+    #[error("the request is too large")]
+    TooLarge,
+    #[error("this gateway has no such site key")]
+    UnknownSitekey,
+    #[error("the request's Origin is missing, or is not one of this site key's origins")]
+    OriginNotAllowed,
+    #[error("this test key always fails")]
+    TestKeyFails,
+    #[error("the nonce does not solve the puzzle")]
+    InvalidWork,
+    #[error("the puzzle is used, out of date or not this gateway's; ask for another")]
+    StalePuzzle,
+    #[error("too many requests from this address")]
+    RateLimited(u64),
+    #[error("too many requests for this site")]
+    SiteRateLimited(u64),
+    #[error("the pool has no clip to give")]
+    PoolEmpty(u64),
+    #[error("the gateway holds as many open challenges as it may")]
+    AtCapacity,
+    #[error("the gateway cannot reach its state")]
+    StateUnavailable,
+    #[error("the challenge is answered, expired or withdrawn; ask for another")]
+    ChallengeGone,
+    #[error("the challenge has had all the time that it can have")]
+    NoMoreTime,
+    #[error("there is nothing at this path; see /openapi.json")]
+    NotFound,
+}
+
+impl Refusal {
+    pub const ALL: [Self; 15] = [
+        Self::BadRequest(String::new()),
+        Self::TooLarge,
+        Self::UnknownSitekey,
+        Self::OriginNotAllowed,
+        Self::TestKeyFails,
+        Self::InvalidWork,
+        Self::StalePuzzle,
+        Self::RateLimited(0),
+        Self::SiteRateLimited(0),
+        Self::PoolEmpty(0),
+        Self::AtCapacity,
+        Self::StateUnavailable,
+        Self::ChallengeGone,
+        Self::NoMoreTime,
+        Self::NotFound,
+    ];
+
+    pub fn status_and_code(&self) -> (StatusCode, &'static str) {
+        match self {
+            Self::BadRequest(_) => (StatusCode::BAD_REQUEST, "bad-request"),
+            Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "too-large"),
+            Self::UnknownSitekey => (StatusCode::BAD_REQUEST, "unknown-sitekey"),
+            Self::OriginNotAllowed => (StatusCode::FORBIDDEN, "origin-not-allowed"),
+            Self::TestKeyFails => (StatusCode::FORBIDDEN, "test-key-fails"),
+            Self::InvalidWork => (StatusCode::BAD_REQUEST, "invalid-work"),
+            Self::StalePuzzle => (StatusCode::CONFLICT, "stale-puzzle"),
+            Self::RateLimited(_) => (StatusCode::TOO_MANY_REQUESTS, "rate-limited"),
+            Self::SiteRateLimited(_) => (StatusCode::TOO_MANY_REQUESTS, "site-rate-limited"),
+            Self::PoolEmpty(_) => (StatusCode::SERVICE_UNAVAILABLE, "pool-empty"),
+            Self::AtCapacity => (StatusCode::SERVICE_UNAVAILABLE, "at-capacity"),
+            Self::StateUnavailable => (StatusCode::SERVICE_UNAVAILABLE, "state-unavailable"),
+            Self::ChallengeGone => (StatusCode::GONE, "challenge-gone"),
+            Self::NoMoreTime => (StatusCode::CONFLICT, "no-more-time"),
+            Self::NotFound => (StatusCode::NOT_FOUND, "not-found"),
+        }
+    }
+
+    pub fn retry_after_seconds(&self) -> Option<u64> {
+        match self {
+            Self::RateLimited(seconds)
+            | Self::SiteRateLimited(seconds)
+            | Self::PoolEmpty(seconds) => Some(*seconds),
+            Self::AtCapacity | Self::StateUnavailable => Some(5),
+            _ => None,
+        }
+    }
+}
+
+impl From<StateError> for Refusal {
+    fn from(error: StateError) -> Self {
+        match error {
+            StateError::Down => Self::StateUnavailable,
+            StateError::Full => Self::AtCapacity,
+        }
+    }
+}

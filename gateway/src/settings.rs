@@ -1,0 +1,159 @@
+//! Flags laid over a manifest.
+
+use std::fs::File;
+use std::io::Read;
+use std::net::{IpAddr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use captchapool_crds::spec::{Challenge, Gateway};
+use captchapool_crds::{MAX_MANIFEST_BYTES, parse_manifest};
+use captchapool_pool::store::S3Access;
+use ipnet::IpNet;
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// The pool's folder or s3://bucket/prefix [default: the manifest's]
+    #[arg(long, value_name = "URI", required_unless_present = "file")]
+    store: Option<String>,
+
+    /// A CaptchaPool manifest, for its storage, challenge and gateway settings
+    #[arg(short, long, value_name = "POOL.yaml")]
+    file: Option<PathBuf>,
+
+    /// The S3 service, instead of spec.storage.endpoint
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+
+    /// The keys that sealed the pool [default: ~/.config/captchapool/keys]
+    #[arg(long, value_name = "FILE")]
+    keys: Option<PathBuf>,
+
+    /// Site keys with their origins and secrets. Without it there is only the demo site
+    #[arg(long, value_name = "SITES.yaml")]
+    sites: Option<PathBuf>,
+
+    /// Serve the demo page as well as --sites
+    #[arg(long)]
+    demo: bool,
+
+    /// Accept the public test keys, as spec.gateway.testKeys does
+    #[arg(long)]
+    test_keys: bool,
+
+    /// A proxy or network whose X-Forwarded-For is believed, besides the manifest's; repeatable
+    #[arg(long = "trusted-proxy", value_name = "CIDR")]
+    trusted_proxies: Vec<String>,
+
+    /// Valkey or Redis, instead of spec.gateway.redis.url. REDIS_USERNAME and REDIS_PASSWORD sign in
+    #[arg(long, value_name = "URL")]
+    redis: Option<String>,
+
+    /// The PEM certificate that signs that server's [default: the system's roots]
+    #[arg(long, value_name = "FILE")]
+    redis_ca: Option<PathBuf>,
+
+    /// Where to serve
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    listen: SocketAddr,
+
+    /// Where to serve /metrics [default: nowhere]
+    #[arg(long, value_name = "ADDR")]
+    metrics_listen: Option<SocketAddr>,
+
+    /// How long to go on serving, unready, after SIGTERM
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    drain_seconds: u16,
+}
+
+pub struct Settings {
+    pub pool_name: String,
+    pub store: String,
+    pub access: S3Access,
+    pub challenge: Challenge,
+    pub gateway: Gateway,
+    /// How long a claimed batch may be served.
+    pub shelf_life: Duration,
+    pub trusted_proxies: Vec<IpNet>,
+    pub keys: PathBuf,
+    pub sites: Option<PathBuf>,
+    pub has_demo: bool,
+    pub redis: Option<String>,
+    pub redis_ca: Option<Vec<u8>>,
+    pub listen: SocketAddr,
+    pub metrics_listen: Option<SocketAddr>,
+    pub drain: Duration,
+}
+
+impl Flags {
+    pub fn resolve(self) -> Result<Settings> {
+        let read = |path: &PathBuf| {
+            parse_manifest(&read_small(path)?).with_context(|| path.display().to_string())
+        };
+        let pool = self.file.as_ref().map(read).transpose()?;
+        let spec = pool.as_ref().map(|pool| &pool.spec);
+        let store = (self.store).or_else(|| Some(pool.as_ref()?.store_uri()));
+        let store = store.unwrap_or_default();
+        ensure!(
+            store.contains("://") || Path::new(&store).is_dir(),
+            "there is no folder {store:?}; fill one with `captchapool-generator generate --store`"
+        );
+        let mut gateway = (spec.and_then(|spec| spec.gateway.clone())).unwrap_or_default();
+        gateway.test_keys |= self.test_keys;
+        let proxies = gateway.trusted_proxies.iter().chain(&self.trusted_proxies);
+        Ok(Settings {
+            pool_name: (pool.as_ref().and_then(|pool| pool.metadata.name.clone()))
+                .unwrap_or("default".into()),
+            store,
+            access: S3Access {
+                endpoint: self.endpoint.or_else(|| spec?.storage.endpoint.clone()),
+                region: spec.and_then(|spec| spec.storage.region.clone()),
+                credentials: None,
+            },
+            challenge: spec.map(|spec| spec.challenge.clone()).unwrap_or_default(),
+            shelf_life: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
+            trusted_proxies: proxies.map(|text| network(text)).collect::<Result<_>>()?,
+            keys: self.keys.map_or_else(default_keys, Ok)?,
+            has_demo: self.demo || self.sites.is_none(),
+            sites: self.sites,
+            redis: (self.redis).or_else(|| Some(gateway.redis.as_ref()?.url.clone())),
+            redis_ca: self.redis_ca.as_deref().map(read_small).transpose()?,
+            listen: self.listen,
+            metrics_listen: self.metrics_listen,
+            drain: Duration::from_secs(self.drain_seconds.into()),
+            gateway,
+        })
+    }
+}
+
+pub fn is_in_pod() -> bool {
+    std::env::var_os("KUBERNETES_SERVICE_HOST").is_some()
+}
+
+/// Reads one byte more than any parser accepts, so that an endless file is refused as too large.
+pub fn read_small(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let limit = MAX_MANIFEST_BYTES as u64 + 1;
+    (File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)))
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(bytes)
+}
+
+fn network(text: &str) -> Result<IpNet> {
+    (text
+        .parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from)))
+    .map_err(|_| {
+        anyhow!("the trusted proxy {text:?} is not an address or a network such as 10.0.0.0/8")
+    })
+}
+
+/// Where the generator keeps its keys.
+fn default_keys() -> Result<PathBuf> {
+    let base = std::env::var_os("XDG_CONFIG_HOME").filter(|base| !base.is_empty());
+    let base = (base.map(PathBuf::from)).or_else(|| Some(std::env::home_dir()?.join(".config")));
+    let path = base.map(|base| base.join("captchapool/keys"));
+    path.filter(|path| path.exists())
+        .context("there are no sealing keys; pass the generator's with --keys")
+}

@@ -1,0 +1,268 @@
+//! The sites file: which pages may use a site key, and which secrets verify its tokens.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
+use url::Url;
+
+pub const DEMO_KEY: &str = "demo";
+
+const MAX_FILE_BYTES: usize = 1 << 20;
+const SECRET_LENGTHS: std::ops::RangeInclusive<usize> = 16..=256;
+const MAX_ORIGIN_BYTES: usize = 300;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SitesFile {
+    sites: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    key: String,
+    origins: Vec<String>,
+    secrets: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Sites {
+    by_key: HashMap<String, Site>,
+    /// By hash, so that the time a look-up takes says nothing of a secret.
+    key_by_secret: HashMap<[u8; 32], String>,
+}
+
+pub enum Site {
+    Origins(Vec<Allowed>),
+    /// The gateway's own pages, and pages on the developer's machine.
+    Demo,
+}
+
+pub struct Allowed {
+    origin: Url,
+    is_wildcard: bool,
+}
+
+impl Sites {
+    /// No message quotes the file beyond its site keys, since any other part may be a secret.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        ensure!(
+            bytes.len() <= MAX_FILE_BYTES,
+            "it is larger than {MAX_FILE_BYTES} bytes"
+        );
+        let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
+        let file: SitesFile = serde_saphyr::from_str(&text).map_err(|error| {
+            let line = error.location().map_or(1, |location| location.line());
+            anyhow!(
+                "near line {line}: expected YAML with a list `sites`, each with a `key`, a list \
+                 of `origins`, a list of `secrets`, and nothing else"
+            )
+        })?;
+        let mut sites = Self::default();
+        for (index, entry) in file.sites.into_iter().enumerate() {
+            sites
+                .add(entry)
+                .with_context(|| format!("sites[{index}]"))?;
+        }
+        Ok(sites)
+    }
+
+    fn add(
+        &mut self,
+        Entry {
+            key,
+            origins,
+            secrets,
+        }: Entry,
+    ) -> Result<()> {
+        ensure!(
+            (1..=64).contains(&key.len()) && is_plain(&key),
+            "key must be 1 to 64 letters, digits, - or _"
+        );
+        ensure!(
+            !self.by_key.contains_key(&key),
+            "the key {key} is used twice"
+        );
+        ensure!(
+            !origins.is_empty() && !secrets.is_empty(),
+            "{key} needs at least one origin and one secret"
+        );
+        for (index, secret) in secrets.iter().map(|secret| secret.trim()).enumerate() {
+            ensure!(
+                SECRET_LENGTHS.contains(&secret.len()),
+                "secrets[{index}] must have 16 to 256 characters; try `openssl rand -hex 24`"
+            );
+            let owner = self.key_by_secret.insert(hash(secret), key.clone());
+            ensure!(
+                owner.is_none_or(|owner| owner == key),
+                "secrets[{index}] is also another site's"
+            );
+        }
+        let parse = |(index, text): (usize, &String)| {
+            Allowed::parse(text.trim()).with_context(|| {
+                format!("origins[{index}] must be like https://example.com or https://*.example.com:8443")
+            })
+        };
+        let origins = origins
+            .iter()
+            .enumerate()
+            .map(parse)
+            .collect::<Result<_>>()?;
+        self.by_key.insert(key, Site::Origins(origins));
+        Ok(())
+    }
+
+    /// A site of the file's that has the same key stays as it is.
+    pub fn add_demo(&mut self, secret: &str) {
+        self.by_key.entry(DEMO_KEY.into()).or_insert(Site::Demo);
+        self.key_by_secret.insert(hash(secret), DEMO_KEY.into());
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Site> {
+        self.by_key.get(key)
+    }
+
+    pub fn key_of(&self, secret: &str) -> Option<&str> {
+        self.key_by_secret.get(&hash(secret)).map(String::as_str)
+    }
+}
+
+impl Site {
+    /// The page's host name, if its `origin` may use this site. `own_host` is the request's Host.
+    pub fn admit(&self, origin: &str, own_host: &str) -> Option<String> {
+        let page = parse_origin(origin)?;
+        let hostname = page.host_str()?;
+        let is_allowed = match self {
+            Self::Origins(allowed) => allowed.iter().any(|allowed| allowed.covers(&page)),
+            Self::Demo => {
+                page.authority() == own_host
+                    || ["localhost", "127.0.0.1", "[::1]"].contains(&hostname)
+            }
+        };
+        is_allowed.then(|| hostname.to_owned())
+    }
+}
+
+impl Allowed {
+    fn parse(text: &str) -> Option<Self> {
+        Some(Self {
+            origin: parse_origin(&text.replacen("://*.", "://", 1))?,
+            is_wildcard: text.contains("://*."),
+        })
+    }
+
+    fn covers(&self, page: &Url) -> bool {
+        let hosts = page.host_str().zip(self.origin.host_str());
+        let before = hosts.and_then(|(page, own)| page.strip_suffix(own));
+        let fits = |before: &str| match self.is_wildcard {
+            true => before.ends_with('.'),
+            false => before.is_empty(),
+        };
+        page.scheme() == self.origin.scheme()
+            && page.port() == self.origin.port()
+            && before.is_some_and(fits)
+    }
+}
+
+fn parse_origin(text: &str) -> Option<Url> {
+    let url = Url::parse(text).ok()?;
+    let is_bare = url.as_str().strip_suffix('/')? == url.origin().ascii_serialization();
+    let host = url.host_str()?;
+    let is_host = host
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || "-_.:[]".contains(c));
+    let is_web = ["http", "https"].contains(&url.scheme());
+    (is_bare && is_host && is_web && url.as_str().len() <= MAX_ORIGIN_BYTES).then_some(url)
+}
+
+pub fn is_plain(text: &str) -> bool {
+    text.chars()
+        .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+}
+
+fn hash(secret: &str) -> [u8; 32] {
+    Sha256::digest(secret).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const SECRET: &str = "0x4AAAAAAAhushhushhush";
+    const FILE: &str = "sites:\n  - key: 0x4AAF00\n    \
+                        origins: [HTTPS://Shop.example/, 'https://*.example.com:8443', https://bücher.example]\n    \
+                        secrets: [0x4AAAAAAAhushhushhush, 12345678901234567890]\n";
+
+    #[test]
+    fn a_site_admits_its_origins_and_no_look_alike() {
+        let sites = Sites::parse(FILE.as_bytes()).unwrap();
+        let admit = |origin| sites.get("0x4AAF00").unwrap().admit(origin, "");
+        assert_eq!(admit("https://shop.example").unwrap(), "shop.example");
+        assert!(admit("https://a.b.example.com:8443").is_some());
+        assert!(admit("https://xn--bcher-kva.example").is_some());
+        for origin in [
+            "http://shop.example",
+            "https://shop.example:444",
+            "https://myshop.example",
+            "https://www.shop.example",
+            "https://shop.example.org",
+            "https://badexample.com:8443",
+            "https://example.com:8443",
+            "https://user@shop.example",
+            "null",
+            "",
+        ] {
+            assert_eq!(admit(origin), None, "{origin}");
+        }
+    }
+
+    #[test]
+    fn the_file_reads_the_same_as_windows_saves_it() {
+        let crlf = format!("\u{feff}{}", FILE.replace('\n', "\r\n"));
+        let utf16 = crlf.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [crlf.clone().into_bytes(), utf16] {
+            let sites = Sites::parse(&bytes).unwrap();
+            assert_eq!(sites.key_of("12345678901234567890"), Some("0x4AAF00"));
+        }
+    }
+
+    #[test]
+    fn each_mistake_is_placed() {
+        for (good, bad, saying) in [
+            ("origins", "origin", "near line 3"),
+            (
+                "HTTPS://Shop.example/",
+                "shop.example",
+                "sites[0]: origins[0]",
+            ),
+            (
+                "Shop.example/",
+                "shop.example/signup",
+                "sites[0]: origins[0]",
+            ),
+            ("*.example.com", "*", "sites[0]: origins[1]"),
+            ("12345678901234567890", "short", "sites[0]: secrets[1]"),
+        ] {
+            let error = Sites::parse(FILE.replace(good, bad).as_bytes())
+                .err()
+                .unwrap();
+            assert!(format!("{error:#}").contains(saying), "{error:#}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(captchapool_tests::seeded(512))]
+
+        #[test]
+        fn no_damage_makes_an_error_quote_a_secret(at: prop::sample::Index, cut in 0usize..12, junk in "[ -~\n]{0,4}") {
+            let (mut bytes, at) = (FILE.as_bytes().to_vec(), at.index(FILE.len()));
+            bytes.splice(at..FILE.len().min(at + cut), junk.bytes());
+            let message = Sites::parse(&bytes).err().map(|error| format!("{error:#}"));
+            prop_assert!(!message.unwrap_or_default().contains(&SECRET[10..]));
+        }
+    }
+}

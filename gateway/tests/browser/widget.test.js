@@ -1,0 +1,166 @@
+// Run by tests/serving/widget.rs, which starts the gateways. SCREENSHOTS=folder keeps pictures.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { EMPTY_GATEWAY, GATEWAY, audit, button, hasFocus, listen, pass, says, start, verify, visit } from "./site.js";
+
+const CALLBACKS = 'data-callback="onPass" data-expired-callback="onExpire" data-error-callback="onError"';
+const calls = (page) => page.evaluate(() => window.calls);
+const field = (page) => page.evaluate(() => new FormData(document.forms[0]).get("captchapool-response"));
+
+/** How long after the key the clip began, having heard it to its end. */
+async function silenceAfter(page, key) {
+  await page.locator("audio").evaluate((audio) => {
+    window.heard = new Promise((resolve) => {
+      let pressed, began;
+      window.addEventListener("keydown", () => (pressed = performance.now()), { capture: true });
+      audio.onplaying = () => (began = performance.now());
+      audio.onended = () => resolve(began - pressed);
+    });
+  });
+  await page.keyboard.press(key);
+  return page.evaluate(() => window.heard);
+}
+
+test("the keyboard alone gets through, with silence first and replay from the field", async (t) => {
+  const page = await visit(t, { attributes: `${CALLBACKS} data-action="sign-up" data-cdata="order-7"` });
+  const answer = page.getByLabel("Words heard");
+  await button(page, "Start").waitFor();
+  for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+  await says(page, "The clip is ready");
+  assert.ok(await hasFocus(button(page, "Play")));
+  await page.waitForTimeout(1500);
+  assert.equal(await page.locator("audio").evaluate((audio) => audio.played.length), 0);
+
+  assert.ok((await silenceAfter(page, "Space")) >= 990);
+  await page.keyboard.press("Tab");
+  assert.ok((await silenceAfter(page, "Enter")) >= 990);
+  await page.keyboard.type("not the words");
+  assert.ok((await silenceAfter(page, "Alt+r")) >= 990);
+  assert.deepEqual([await hasFocus(answer), await answer.inputValue()], [true, "not the words"]);
+
+  const first = await listen(page);
+  await page.keyboard.press("Enter");
+  await says(page, "That was not it");
+  assert.notEqual(await listen(page), first);
+  await page.keyboard.press("Tab");
+  await page.keyboard.type(await listen(page));
+  await page.keyboard.press("Enter");
+  await says(page, "Passed");
+  await page.keyboard.press("Tab");
+  assert.ok(await hasFocus(button(page, "Send")));
+
+  const token = await field(page);
+  assert.deepEqual(await calls(page), [["onPass", token]]);
+  const { success, hostname, action, cdata } = await verify(token);
+  assert.deepEqual([success, hostname, action, cdata], [true, "localhost", "sign-up", "order-7"]);
+});
+
+for (const [name, device] of Object.entries({
+  light: { attributes: 'data-theme="light"', colorScheme: "dark" },
+  dark: { attributes: 'data-theme="dark"' },
+  phone: { colorScheme: "dark", viewport: { width: 320, height: 568 }, isMobile: true, hasTouch: true },
+  contrast: { forcedColors: "active" },
+})) {
+  test(`axe-core finds nothing at any stage: ${name}`, async (t) => {
+    const page = await visit(t, { ...device, deviceScaleFactor: 2 });
+    await button(page, "Start").waitFor();
+    const scheme = await page.getByRole("group").evaluate((group) => getComputedStyle(group).colorScheme);
+    assert.equal(scheme === "dark", ["dark", "phone"].includes(name));
+    await audit(page, `${name}-start`);
+    await start(page);
+    await audit(page, `${name}-challenge`);
+    await button(page, "Check").click();
+    await says(page, "Type the words first");
+    await audit(page, `${name}-empty`);
+    await pass(page);
+    await audit(page, `${name}-passed`);
+  });
+}
+
+test("time is announced and extended, and a token expires", async (t) => {
+  const page = await visit(t, { attributes: CALLBACKS, clock: true });
+  await start(page);
+  await page.clock.fastForward("09:10");
+  await says(page, "Time is nearly up");
+  await button(page, "More time").click();
+  await says(page, "The time has started again");
+  await page.clock.fastForward("08:00");
+  await pass(page);
+  await page.clock.fastForward("05:01");
+  await says(page, "expired");
+  assert.deepEqual([await field(page), (await calls(page))[1]], ["", ["onExpire", null]]);
+  assert.ok(await hasFocus(button(page, "Start")));
+});
+
+test("a new clip replaces the old, and an outage loses nothing that was typed", async (t) => {
+  const page = await visit(t, { attributes: CALLBACKS });
+  await start(page);
+  const old = await listen(page);
+  const skipped = page.waitForResponse((response) => response.request().method() === "DELETE");
+  await button(page, "New clip").click();
+  assert.equal((await skipped).status(), 204);
+  assert.notEqual(await listen(page), old);
+
+  await page.getByLabel("Words heard").fill(await listen(page));
+  await page.context().setOffline(true);
+  await button(page, "Check").click();
+  await says(page, "could not be reached");
+  assert.deepEqual(await calls(page), [["onError", "network"]]);
+  await page.context().setOffline(false);
+  await button(page, "Check").click();
+  await says(page, "Passed");
+});
+
+test("an empty pool says how long to wait, and gives no token", async (t) => {
+  const page = await visit(t, { gateway: EMPTY_GATEWAY, attributes: CALLBACKS });
+  await button(page, "Start").click();
+  await says(page, "try again in 30 seconds");
+  assert.deepEqual([await field(page), await calls(page)], ["", [["onError", "pool-empty"]]]);
+});
+
+test("render, getResponse, reset and remove", async (t) => {
+  const page = await visit(t, { script: "?render=explicit&onload=onLoad" });
+  assert.deepEqual([await calls(page), await page.getByRole("group").count()], [[["onLoad", null]], 0]);
+  const id = await page.evaluate(() => window.captchapool.render("#here", { "response-field-name": "token" }));
+  await start(page);
+  await pass(page);
+  const token = await page.evaluate((id) => window.captchapool.getResponse(id), id);
+  assert.equal(await page.locator("[name=token]").inputValue(), token);
+  assert.ok((await verify(token)).success);
+
+  await page.evaluate(() => window.captchapool.reset());
+  assert.equal(await page.evaluate(() => window.captchapool.getResponse("here")), "");
+  await button(page, "Start").waitFor();
+  await page.evaluate((id) => window.captchapool.remove(id), id);
+  assert.equal(await page.locator("#here > *").count(), 0);
+
+  for (const [sitekey, words] of [
+    ["1x00000000000000000000AA", "Passed"],
+    ["misspelt", "not set up for this page"],
+  ]) {
+    await page.evaluate((sitekey) => window.captchapool.render("#here", { sitekey }), sitekey);
+    await button(page, "Start").click();
+    await says(page, words);
+  }
+});
+
+test("text is translated, and stays text", async (t) => {
+  const page = await visit(t, {
+    attributes: 'data-language="de" data-text-start="<b>Los</b>" data-text-new-clip="Neu"',
+  });
+  await button(page, "<b>Los</b>").click();
+  await button(page, "Neu").waitFor();
+  assert.equal(await page.getByRole("group").getAttribute("lang"), "de");
+});
+
+test("the demo form verifies its token", async (t) => {
+  const page = await visit(t, { url: GATEWAY });
+  await page.getByLabel("Your name").fill("<i>");
+  await start(page);
+  await audit(page, "demo");
+  await pass(page);
+  await button(page, "Sign up").click();
+  await page.getByRole("heading", { name: "Welcome <i>" }).waitFor();
+});

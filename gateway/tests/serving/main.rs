@@ -1,0 +1,43 @@
+//! The gateway as a process, over real sockets.
+
+mod challenges;
+mod faults;
+mod limits;
+mod siteverify;
+mod startup;
+mod widget;
+
+use captchapool_tests::cluster::text;
+use captchapool_tests::gateway::*;
+use captchapool_tests::{block_on, wait_for, wait_until};
+use reqwest::Method;
+use serde_json::{Value, json};
+
+/// One replica on a folder of `clips` clips.
+fn serve(clips: u32, settings: Value) -> (Stock, Gateway, Visitor) {
+    let stock = Stock::on_disk().with(1, clips);
+    let gateway = Gateway::start(&stock, json!({"gateway": settings}));
+    let visitor = gateway.visitor();
+    (stock, gateway, visitor)
+}
+
+/// How many of `visitors` win, when each makes four attempts at once.
+fn race(visitors: &[Visitor], wins: impl Fn(&Visitor) -> bool + Sync) -> usize {
+    let start = std::sync::Barrier::new(4 * visitors.len());
+    std::thread::scope(|scope| {
+        let racers = visitors
+            .iter()
+            .flat_map(|visitor| [visitor; 4])
+            .map(|visitor| {
+                scope.spawn(|| {
+                    start.wait();
+                    wins(visitor)
+                })
+            });
+        let racers: Vec<_> = racers.collect();
+        racers
+            .into_iter()
+            .map(|racer| usize::from(racer.join().unwrap()))
+            .sum()
+    })
+}

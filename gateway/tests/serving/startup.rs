@@ -1,0 +1,45 @@
+use std::process::Command;
+
+use captchapool_tests::{http_get, programs, run};
+
+use crate::*;
+
+#[test]
+fn bad_settings_are_refused_before_any_clip_is_claimed() {
+    let stock = Stock::on_disk().with(1, 1);
+    let start = |settings: Value| run(&mut Gateway::command(&stock, json!({"gateway": settings})));
+    start(json!({"wrok": 1})).fails(2, "spec.gateway.wrok");
+    start(json!({"trustedProxies": ["10.0.0.0/99"]})).fails(2, "10.0.0.0/99");
+    start(json!({"replicas": 2})).fails(2, "redis");
+
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let listen = format!("--listen={}", taken.local_addr().unwrap());
+    run(Gateway::command(&stock, json!({})).arg(listen)).fails(1, "cannot listen");
+    stock.write("sites.yaml", &sites_file("shop.example", &[SECRET]));
+    start(json!({})).fails(2, "sites.yaml: sites[0]: origins[0]");
+    assert_eq!(stock.unclaimed().len(), 1);
+}
+
+#[test]
+fn the_openapi_document_describes_routes_that_exist() {
+    let (_stock, gateway, visitor) = serve(1, json!({}));
+    let served = http_get(&gateway.url("/openapi.json")).unwrap();
+    let printed = run(Command::new(programs().join("captchapool-gateway")).arg("openapi")).ok();
+    assert_eq!(served, printed.trim());
+    let document: Value = serde_json::from_str(&served).unwrap();
+    let paths = document["paths"].as_object().unwrap();
+    assert!(paths.contains_key("/siteverify") && paths.contains_key("/v1/challenges/{id}/answer"));
+    for (path, methods) in paths {
+        for method in methods.as_object().unwrap().keys() {
+            let request = visitor.request(
+                method.to_uppercase().parse().unwrap(),
+                &path.replace("{id}", &"0".repeat(32)),
+            );
+            assert!(
+                ![404, 405].contains(&Reply::to(request).status),
+                "{method} {path}"
+            );
+        }
+    }
+    Reply::to(visitor.request(Method::GET, "/")).refused(404, "not-found");
+}

@@ -1,0 +1,66 @@
+/** The API of `/widget.js`. */
+declare namespace CaptchaPool {
+  /** Each is also a `data-` attribute, where a callback is the name of a global function. */
+  interface Options {
+    sitekey?: string;
+    /** Up to 32 letters, digits, `-` or `_`, which verification returns. */
+    action?: string;
+    /** Up to 255 of the same. */
+    cData?: string;
+    theme?: "auto" | "light" | "dark";
+    /** The hidden field that takes the token. The default is `captchapool-response`. */
+    "response-field-name"?: string;
+    /** The language of `text`, such as `de`, for screen readers. The default is `en`. */
+    language?: string;
+    /** Replaces the English. As attributes: `data-text-start`, `data-text-new-clip` and so on. */
+    text?: Partial<Text>;
+    callback?: (token: string) => void;
+    /** The token has expired, and the widget is back at its start. */
+    "expired-callback"?: () => void;
+    /** `code` is the gateway's, such as `pool-empty`, or else `network` or `audio`. */
+    "error-callback"?: (code: string) => void;
+  }
+
+  interface Text {
+    title: string;
+    start: string;
+    instructions: string;
+    keys: string;
+    play: string;
+    answer: string;
+    check: string;
+    newClip: string;
+    moreTime: string;
+    preparing: string;
+    ready: string;
+    checking: string;
+    wrong: string;
+    passed: string;
+    empty: string;
+    timeLow: string;
+    timeAdded: string;
+    noMoreTime: string;
+    expired: string;
+    noAudio: string;
+    /** `{seconds}` stands for the wait. */
+    busy: string;
+    offline: string;
+    broken: string;
+  }
+
+  /** What `render` returned, an element or a selector. Left out, it is the first widget. */
+  type Target = string | HTMLElement;
+
+  interface Api {
+    /** Returns the widget's id. `options` take precedence over the element's attributes. */
+    render(container: string | HTMLElement, options?: Options): string;
+    reset(widget?: Target): void;
+    /** The token, or an empty string. */
+    getResponse(widget?: Target): string;
+    remove(widget?: Target): void;
+  }
+}
+
+interface Window {
+  captchapool?: CaptchaPool.Api;
+}

@@ -1,0 +1,80 @@
+// The script's entry: `window.captchapool`, and a widget in every `.captchapool` element.
+
+import { Gateway } from "./gateway";
+import { ENGLISH } from "./text";
+import { Widget } from "./widget";
+
+const script = new URL((document.currentScript as HTMLScriptElement).src);
+const gateway = new Gateway(script.href);
+const widgets = new Map<string, Widget>();
+let rendered = 0;
+
+/** Looked up when it is called, since the page may define it after this script has run. */
+function globalFunction(name?: string | null): (argument?: string) => void {
+  return (argument) => {
+    const found: unknown = name && Reflect.get(window, name);
+    if (typeof found === "function") (found as (argument?: string) => void)(argument);
+  };
+}
+
+function readAttributes({ dataset }: HTMLElement): CaptchaPool.Options {
+  const texts = Object.keys(ENGLISH).map((key) => [key, dataset[`text${key[0].toUpperCase()}${key.slice(1)}`]]);
+  return {
+    sitekey: dataset.sitekey,
+    action: dataset.action,
+    cData: dataset.cdata,
+    theme: dataset.theme as CaptchaPool.Options["theme"],
+    "response-field-name": dataset.responseFieldName,
+    language: dataset.language,
+    text: Object.fromEntries(texts.filter(([, text]) => text)) as Partial<CaptchaPool.Text>,
+    callback: globalFunction(dataset.callback),
+    "expired-callback": globalFunction(dataset.expiredCallback),
+    "error-callback": globalFunction(dataset.errorCallback),
+  };
+}
+
+function select(target: CaptchaPool.Target): HTMLElement | null {
+  return typeof target === "string" ? (document.getElementById(target) ?? document.querySelector(target)) : target;
+}
+
+function find(target?: CaptchaPool.Target): [string, Widget] | undefined {
+  const isIt = ([id, { container }]: [string, Widget]): boolean =>
+    target === undefined ? container.isConnected : id === target || container === select(target);
+  return [...widgets].find(isIt);
+}
+
+const api: CaptchaPool.Api = {
+  render(target, given) {
+    const container = select(target);
+    if (!container) throw new Error("CaptchaPool: there is no such container");
+    const options = { ...readAttributes(container), ...given };
+    if (!options.sitekey) throw new Error("CaptchaPool: a widget needs a sitekey");
+    api.remove(container);
+    const id = `captchapool-widget-${++rendered}`;
+    widgets.set(id, new Widget(container, options, gateway));
+    return id;
+  },
+  reset: (target) => find(target)?.[1].reset(),
+  getResponse: (target) => find(target)?.[1].response ?? "",
+  remove(target) {
+    const [id, widget] = find(target) ?? [""];
+    widget?.remove();
+    widgets.delete(id);
+  },
+};
+
+function start(): void {
+  if (script.searchParams.get("render") !== "explicit") {
+    for (const container of document.querySelectorAll<HTMLElement>(".captchapool[data-sitekey]")) {
+      if (!find(container)) api.render(container);
+    }
+  }
+  globalFunction(script.searchParams.get("onload"))();
+}
+
+// A page with two forms may well have the script twice. An element's id can take the name, too.
+if (!window.captchapool?.render) {
+  window.captchapool = api;
+  if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", start);
+  else start();
+}

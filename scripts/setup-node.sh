@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Installs the packages of package-lock.json in the cache, and links node_modules to them.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=scripts/env.sh
+. scripts/env.sh
+
+scripts/setup-packages.sh node=nodejs npm
+folder="$CAPTCHAPOOL_CACHE/node-$(sha256sum <package-lock.json | cut -c1-12)"
+if [ ! -e "$folder/done" ]; then
+  install -D --mode=644 --target-directory "$folder" package.json package-lock.json
+  npm ci --prefix "$folder" --ignore-scripts --no-audit --no-fund --loglevel=error
+  touch "$folder/done"
+fi
+# A folder that `npm install` made is the developer's own.
+[ -d node_modules ] && [ ! -L node_modules ] || ln -sfn "$folder/node_modules" node_modules

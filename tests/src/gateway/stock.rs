@@ -1,0 +1,132 @@
+//! Pools of made-up clips. A gateway never listens to a clip, so these are a hum whose last bytes
+//! spell a word of the answer: a test can then solve them, and tell them apart.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use captchapool_pool::store::{FolderStore, Store};
+use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
+use jiff::Timestamp;
+use tempfile::TempDir;
+
+use super::{ORIGIN, SECRET, sites_file};
+use crate::block_on;
+use crate::s3::{BUCKET, S3Server};
+
+pub const REVISION: &str = "0123456789ab";
+
+const WORD_BYTES: usize = 8;
+
+pub struct Stock {
+    pub pool: Pool,
+    pub keys: Keyring,
+    pub uri: String,
+    pub endpoint: Option<String>,
+    folder: TempDir,
+}
+
+impl Stock {
+    pub fn on_disk() -> Self {
+        let folder = TempDir::new().expect("a temporary folder");
+        let store = folder.path().join("store");
+        std::fs::create_dir(&store).expect("it is writable");
+        Self::new(
+            folder,
+            Arc::new(FolderStore::new(&store)),
+            "store".into(),
+            None,
+        )
+    }
+
+    pub fn on_s3(s3: &S3Server, prefix: &str) -> Self {
+        let (folder, uri) = (
+            TempDir::new().expect("a temporary folder"),
+            format!("s3://{BUCKET}/{prefix}"),
+        );
+        Self::new(folder, s3.store(prefix), uri, Some(s3.endpoint()))
+    }
+
+    fn new(folder: TempDir, store: Arc<dyn Store>, uri: String, endpoint: Option<String>) -> Self {
+        let stock = Self {
+            pool: Pool::new(store),
+            keys: Keyring::generate(),
+            uri,
+            endpoint,
+            folder,
+        };
+        stock.write("keys", &stock.keys.to_text());
+        stock.write("sites.yaml", &sites_file(ORIGIN, &[SECRET]));
+        stock
+    }
+
+    /// Beside the gateway's keys and sites.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// All at once, as a kubelet does.
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path("new"), text).expect("it is writable");
+        std::fs::rename(self.path("new"), self.path(name)).expect("it is writable");
+    }
+
+    pub fn with(self, batches: u32, clips: u32) -> Self {
+        self.add(REVISION, batches, clips, 16_000);
+        self
+    }
+
+    pub fn add(&self, revision: &str, batches: u32, clips: u32, sample_bytes: u32) {
+        for _ in 0..batches {
+            let id = BatchId::new(
+                revision,
+                &Run::named("test"),
+                &self.keys,
+                clips,
+                Timestamp::now(),
+            );
+            let clips: Vec<Clip> = (0..clips).map(|_| numbered_clip(sample_bytes)).collect();
+            block_on(self.pool.write_batch(&id, &clips, &self.keys)).expect("the batch is stored");
+        }
+    }
+
+    pub fn unclaimed(&self) -> Vec<BatchId> {
+        block_on(self.pool.inventory())
+            .expect("the store answers")
+            .unclaimed
+    }
+}
+
+pub fn numbered_clip(sample_bytes: u32) -> Clip {
+    static SERIAL: AtomicU64 = AtomicU64::new(0);
+    let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
+    let word: [u8; WORD_BYTES] = std::array::from_fn(|at| b'a' + (serial >> (4 * at) & 15) as u8);
+    // 16 bits, one channel, 16 kHz.
+    let format = b"WAVEfmt \x10\0\0\0\x01\0\x01\0\x80\x3e\0\0\0\x7d\0\0\x02\0\x10\0data";
+    let mut wav = [
+        b"RIFF",
+        &(36 + sample_bytes).to_le_bytes()[..],
+        format,
+        &sample_bytes.to_le_bytes(),
+    ]
+    .concat();
+    wav.extend((0..sample_bytes - WORD_BYTES as u32).map(|at| (at % 2 * (at / 64 % 2)) as u8));
+    wav.extend(word);
+    let answer = answer_of(&wav);
+    Clip {
+        id: format!("{serial:016x}"),
+        wav: wav.into(),
+        snr_db: 0.0,
+        stoi: 0.0,
+        secret: ClipSecret {
+            transcript: answer.clone(),
+            answer,
+            origin: String::new(),
+        },
+    }
+}
+
+pub fn answer_of(wav: &[u8]) -> String {
+    let word = String::from_utf8_lossy(&wav[wav.len() - WORD_BYTES..]);
+    format!("it's seven purple {word}")
+}
