@@ -3,12 +3,13 @@
 use std::sync::LazyLock;
 
 use captchapool_crds::parse_manifest;
-use captchapool_pool::{BatchId, Clip, ClipSecret, Inventory, Keyring, Pool, Run};
+use captchapool_pool::{BatchId, Inventory, Keyring, Pool, Run};
 use jiff::Timestamp;
 use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::{Cluster, items, text};
+use crate::gateway::numbered_clip;
 use crate::s3::{ACCESS_KEY_ID, BUCKET, SECRET_ACCESS_KEY};
 use crate::{Ran, in_cache, merge, spec_cases, wait_for};
 
@@ -65,6 +66,8 @@ impl<'a> Tenant<'a> {
         let group = match rest.split(['/', '?']).next() {
             Some("captchapools") => "apis/captchapool.io/v1alpha1",
             Some("jobs") => "apis/batch/v1",
+Some("deployments") => "apis/apps/v1",
+Some("poddisruptionbudgets") => "apis/policy/v1",
             _ => "api/v1",
         };
         format!("/{group}/namespaces/{}/{rest}", self.namespace)
@@ -129,28 +132,16 @@ impl<'a> Tenant<'a> {
         self.apply(&manifest);
     }
 
-    /// The operator counts batches and never opens them, so these hold no speech.
+    /// Neither the operator nor a gateway listens to a clip, so these hold no speech.
     pub fn seed(&self, manifest: &mut Value, batches: u32, created: Timestamp) {
         manifest["spec"]["storage"]["sealingKeysSecretRef"] = json!({"name": "sealing"});
         let pool = parse_manifest(manifest.to_string().as_bytes()).expect("the manifest is valid");
         let (store, keys) = (self.store(text(&manifest["metadata"]["name"])), &*SEED_KEYS);
-        let secret = ClipSecret {
-            answer: String::new(),
-            transcript: String::new(),
-            origin: String::new(),
-        };
-        let clips = [Clip {
-            id: "seeded".into(),
-            wav: "seeded".into(),
-            snr_db: 0.0,
-            stoi: 0.0,
-            secret,
-        }];
         for _ in 0..batches {
             let id = BatchId::new(&pool.spec.revision(), &Run::named("seed"), keys, 1, created);
             self.cluster
                 .s3
-                .wait(store.write_batch(&id, &clips, keys))
+                .wait(store.write_batch(&id, &[numbered_clip(16)], keys))
                 .expect("the batch is stored");
         }
     }

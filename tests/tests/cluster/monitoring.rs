@@ -142,7 +142,14 @@ pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &mut Cluste
             .iter()
             .map(|(pod, _)| target(pod, 8080, "")),
     );
+    let served = Tenant::new(cluster, "monitored-gateway");
+    gateway::create_served(&served, json!({}));
+    let (pod, visitor) = gateway::serving(&served, 1).remove(0);
+    targets.push(target(&pod, 9090, ""));
     let prometheus = Prometheus::start(cluster, targets);
+    prometheus.wait_for("captchapool_gateway_held_clips > 0");
+    assert_eq!(visitor.verify(&visitor.pass()).verdict(), "passed");
+    prometheus.wait_for("increase(captchapool_gateway_solve_seconds_count[5m]) > 0");
 
     // No Job of this pool is ever scraped, and each must be counted all the same.
     tenant.create("brief", json!({"size": 0, "jobs": {"gpus": 1}}));

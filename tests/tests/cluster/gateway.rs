@@ -1,0 +1,108 @@
+use captchapool_tests::gateway::{ORIGIN, SECRET, Visitor, sites_file};
+use captchapool_tests::merge;
+use captchapool_tests::redis::{PASSWORD, RedisServer};
+
+use crate::*;
+
+const CLIPS: u32 = 12;
+const KINDS: [&str; 3] = ["deployments", "services", "poddisruptionbudgets"];
+
+fn create_secret(tenant: &Tenant, name: &str, data: Value) {
+    let secret = json!({"metadata": {"name": name}, "stringData": data});
+    let api = &tenant.cluster.api;
+    api.post(&tenant.path("secrets"), &secret).unwrap();
+}
+
+/// The pool `login`. It has more than its size, so that no Job starts.
+pub fn create_served(tenant: &Tenant, overrides: Value) {
+    let sites = json!({"sites.yaml": sites_file(ORIGIN, &[SECRET])});
+    create_secret(tenant, "sites", sites);
+    let mut gateway = json!({"sitesSecretRef": {"name": "sites"}, "work": 1});
+    merge(&mut gateway, overrides);
+    tenant.create_stocked("login", CLIPS, json!({"size": 1, "gateway": gateway}));
+}
+
+/// The pods that the Service selects, each with a visitor.
+pub fn serving(tenant: &Tenant, replicas: usize) -> Vec<(Value, Visitor)> {
+    let counts = format!("{replicas} of {replicas} gateway");
+    tenant.wait_for_reason("login", "Serving", &counts);
+    let service = tenant.list("services").remove(0);
+    let selector = service["spec"]["selector"].as_object().unwrap().iter();
+    let selector: Vec<String> = selector
+        .map(|(label, value)| format!("{label}%3D{}", text(value)))
+        .collect();
+    let pods = tenant.list(&format!("pods?labelSelector={}", selector.join(",")));
+    assert_eq!(pods.len(), replicas);
+    let visit = |pod: Value| {
+        let ports = &pod["spec"]["containers"][0]["ports"];
+        let port = items(ports).find(|port| port["name"] == service["spec"]["ports"][0]["targetPort"]);
+        let (ip, port) = (text(&pod["status"]["podIP"]), &port.unwrap()["containerPort"]);
+        let visitor = Visitor::new(&format!("{ip}:{port}"));
+        (pod, visitor)
+    };
+    pods.into_iter().map(visit).collect()
+}
+
+fn wait_until_gone(tenant: &Tenant) {
+    wait_until("the gateway to go", 60, || {
+        (KINDS.iter().chain(&["pods"])).all(|kind| tenant.list(kind).is_empty())
+    });
+}
+
+pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster) {
+    let tenant = Tenant::new(cluster, "served");
+    create_served(&tenant, json!({}));
+    let (pod, visitor) = serving(&tenant, 1).remove(0);
+    assert_eq!(visitor.verify(&visitor.pass()).verdict(), "passed");
+    for kind in KINDS {
+        assert_eq!(name(&tenant.list(kind)[0]), "login-gateway");
+    }
+
+    // Neither a poll nor an edit that a gateway does not read may touch it.
+    let writes = || {
+        let all = cluster.control_plane.operator_writes();
+        let objects = all.iter().map(|write| &write["objectRef"]);
+        let ours = objects.filter(|object| object["namespace"] == "served");
+        ours.filter(|object| KINDS.contains(&text(&object["resource"]))).count()
+    };
+    tenant.edit("login", json!({"size": 2}));
+    reconcile_now(&tenant, "login");
+    assert_eq!(writes(), KINDS.len());
+    assert_eq!(name(&running_pod(&tenant)), name(&pod));
+
+    tenant.kubectl("delete service login-gateway").ok();
+    wait_until("a new Service", 30, || tenant.list("services").len() == 1);
+
+    tenant.edit("login", json!({"gateway": null}));
+    wait_until_gone(&tenant);
+    let status = tenant.wait_for_status("login", |status| status["stock"] == CLIPS - 1);
+    assert!(!status.to_string().to_lowercase().contains("gateway"), "{status}");
+}
+
+pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {
+    let (tenant, redis) = (Tenant::new(cluster, "replicated"), RedisServer::start());
+    let url = format!("rediss://127.0.0.1:{}", redis.tls_port);
+    let ca = std::fs::read_to_string(redis.ca()).unwrap();
+    create_secret(&tenant, "redis", json!({"password": PASSWORD, "ca.crt": ca}));
+    let secret = json!({"name": "redis"});
+    let state = json!({"url": url, "credentialsSecretRef": secret, "caSecretRef": secret});
+    create_served(&tenant, json!({"replicas": 2, "redis": state}));
+    tenant.wait_for_reason("login", "NotAllowed", "spec.gateway.redis.url");
+    tenant.wait_until_ready("login");
+    assert!(tenant.list("deployments").is_empty());
+
+    let mut values = chart_values();
+    values["allowedEndpoints"] = json!([cluster.s3.endpoint(), cluster.proxy.endpoint(), url]);
+    cluster.install(&in_repo("charts/captchapool"), values);
+    let replicas = serving(&tenant, 2);
+    let (one, other) = (&replicas[0].1, &replicas[1].1);
+    let id = one.open();
+    let verdict = other.answer(&id, &other.listen(&id)).ok();
+    let verdicts = [one, other].map(|visitor| visitor.verify(text(&verdict["token"])));
+    assert_eq!(verdicts[0].verdict(), "passed");
+    assert_eq!(verdicts[1].verdict(), "timeout-or-duplicate");
+
+    tenant.kubectl("delete captchapool login --timeout=90s").ok();
+    wait_until_gone(&tenant);
+    assert_eq!(tenant.inventory("login").stock(), CLIPS - 1);
+}
