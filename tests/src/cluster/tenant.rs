@@ -66,8 +66,8 @@ impl<'a> Tenant<'a> {
         let group = match rest.split(['/', '?']).next() {
             Some("captchapools") => "apis/captchapool.io/v1alpha1",
             Some("jobs") => "apis/batch/v1",
-Some("deployments") => "apis/apps/v1",
-Some("poddisruptionbudgets") => "apis/policy/v1",
+            Some("deployments") => "apis/apps/v1",
+            Some("poddisruptionbudgets") => "apis/policy/v1",
             _ => "api/v1",
         };
         format!("/{group}/namespaces/{}/{rest}", self.namespace)

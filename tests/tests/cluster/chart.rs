@@ -61,7 +61,7 @@ pub fn the_api_server_refuses_exactly_what_the_generator_does(cluster: &mut Clus
         }
     }
     assert!(disputed.is_empty(), "{disputed:#?}");
-    for example in ["default", "paper"] {
+    for example in ["default", "paper", "gateway"] {
         run(cluster
             .command("kubectl apply --dry-run=server -f")
             .arg(in_repo(&format!("examples/{example}.yaml"))))

@@ -35,8 +35,12 @@ pub fn serving(tenant: &Tenant, replicas: usize) -> Vec<(Value, Visitor)> {
     assert_eq!(pods.len(), replicas);
     let visit = |pod: Value| {
         let ports = &pod["spec"]["containers"][0]["ports"];
-        let port = items(ports).find(|port| port["name"] == service["spec"]["ports"][0]["targetPort"]);
-        let (ip, port) = (text(&pod["status"]["podIP"]), &port.unwrap()["containerPort"]);
+        let port =
+            items(ports).find(|port| port["name"] == service["spec"]["ports"][0]["targetPort"]);
+        let (ip, port) = (
+            text(&pod["status"]["podIP"]),
+            &port.unwrap()["containerPort"],
+        );
         let visitor = Visitor::new(&format!("{ip}:{port}"));
         (pod, visitor)
     };
@@ -63,7 +67,8 @@ pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster)
         let all = cluster.control_plane.operator_writes();
         let objects = all.iter().map(|write| &write["objectRef"]);
         let ours = objects.filter(|object| object["namespace"] == "served");
-        ours.filter(|object| KINDS.contains(&text(&object["resource"]))).count()
+        ours.filter(|object| KINDS.contains(&text(&object["resource"])))
+            .count()
     };
     tenant.edit("login", json!({"size": 2}));
     reconcile_now(&tenant, "login");
@@ -76,14 +81,21 @@ pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster)
     tenant.edit("login", json!({"gateway": null}));
     wait_until_gone(&tenant);
     let status = tenant.wait_for_status("login", |status| status["stock"] == CLIPS - 1);
-    assert!(!status.to_string().to_lowercase().contains("gateway"), "{status}");
+    assert!(
+        !status.to_string().to_lowercase().contains("gateway"),
+        "{status}"
+    );
 }
 
 pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {
     let (tenant, redis) = (Tenant::new(cluster, "replicated"), RedisServer::start());
     let url = format!("rediss://127.0.0.1:{}", redis.tls_port);
     let ca = std::fs::read_to_string(redis.ca()).unwrap();
-    create_secret(&tenant, "redis", json!({"password": PASSWORD, "ca.crt": ca}));
+    create_secret(
+        &tenant,
+        "redis",
+        json!({"password": PASSWORD, "ca.crt": ca}),
+    );
     let secret = json!({"name": "redis"});
     let state = json!({"url": url, "credentialsSecretRef": secret, "caSecretRef": secret});
     create_served(&tenant, json!({"replicas": 2, "redis": state}));
@@ -102,7 +114,9 @@ pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {
     assert_eq!(verdicts[0].verdict(), "passed");
     assert_eq!(verdicts[1].verdict(), "timeout-or-duplicate");
 
-    tenant.kubectl("delete captchapool login --timeout=90s").ok();
+    tenant
+        .kubectl("delete captchapool login --timeout=90s")
+        .ok();
     wait_until_gone(&tenant);
     assert_eq!(tenant.inventory("login").stock(), CLIPS - 1);
 }
