@@ -13,15 +13,13 @@ use crate::metrics::Answer;
 use crate::refusal::Refusal;
 use crate::sealer::Ticket;
 use crate::shelf::Held;
-use crate::state::{Id, Kind};
+use crate::state::{CLOCK_SKEW, Id, Kind};
 use crate::tokens::Page;
 use crate::{Gateway, work};
 
 const PUZZLE: &str = "puzzle";
 /// Long enough for the dearest puzzle on a slow phone.
 const PUZZLE_LIFETIME: Duration = Duration::from_secs(300);
-/// Another replica's clock may be this far behind.
-const CLOCK_SKEW: Duration = Duration::from_secs(60);
 const RATE_WINDOW: Duration = Duration::from_secs(60);
 const FAILURE_WINDOW: Duration = Duration::from_secs(600);
 /// WCAG 2.2.1 asks for at least ten.
@@ -56,19 +54,19 @@ impl Gateway {
     pub async fn set_puzzle(&self, client: Client, page: Page) -> Result<(Ticket, u32), Refusal> {
         self.shelf.check_not_empty()?;
         let sealer = &self.config.get().sealer;
+        let unsolved = self.count_unsolved(sealer.tag(&client.octets()), 0).await?;
         let puzzle = Puzzle {
             page,
-            work: self.price(sealer.tag(&client.octets())).await?,
+            work: self.price(unsolved),
             epoch: self.state.epoch()?.to_string(),
             issued_ms: now_ms(),
         };
         Ok((sealer.issue(PUZZLE, &puzzle), puzzle.work))
     }
 
-    async fn price(&self, client_tag: Id) -> Result<u32, Refusal> {
-        let unsolved = self.count_unsolved(client_tag, 0).await?;
+    fn price(&self, unsolved: u32) -> u32 {
         let scarcity = self.shelf.scarcity.load(Relaxed);
-        Ok(work::price(self.settings.gateway.work, unsolved, scarcity))
+        work::price(self.settings.gateway.work, unsolved, scarcity)
     }
 
     /// A clip counts against its client from the start, since one who drains a pool never answers.
@@ -86,7 +84,26 @@ impl Gateway {
         nonce: u32,
     ) -> Result<Id, Refusal> {
         let client_tag = self.config.get().sealer.tag(&client.octets());
-        let page = self.spend_puzzle(client_tag, puzzle, nonce).await?;
+        let puzzle = self.spend_puzzle(puzzle, nonce).await?;
+        // Counted first, so that requests made side by side do not all pay the lowest price.
+        let unsolved = self.count_unsolved(client_tag, 1).await?.saturating_sub(1);
+        let opened = self.hand_out(client_tag, puzzle, unsolved).await;
+        if opened.is_err() {
+            self.count_unsolved(client_tag, -1).await.ok();
+        }
+        opened
+    }
+
+    async fn hand_out(
+        &self,
+        client_tag: Id,
+        Puzzle { page, work, .. }: Puzzle,
+        unsolved: u32,
+    ) -> Result<Id, Refusal> {
+        // Cheap puzzles cannot be saved up, or fetched from another address.
+        if 2 * work < self.price(unsolved) {
+            return Err(Refusal::StalePuzzle);
+        }
         self.check_rates(client_tag, &page).await?;
         let held = self.shelf.take()?;
         let opened = self.store_challenge(&held, client_tag, page).await;
@@ -98,15 +115,13 @@ impl Gateway {
         opened
     }
 
-    async fn spend_puzzle(&self, client_tag: Id, text: &str, nonce: u32) -> Result<Page, Refusal> {
+    async fn spend_puzzle(&self, text: &str, nonce: u32) -> Result<Puzzle, Refusal> {
         let redeemed = self.config.get().sealer.redeem::<Puzzle>(PUZZLE, text);
         let (seed, puzzle) = redeemed.ok_or(Refusal::StalePuzzle)?;
         if !work::solves(&seed, nonce, puzzle.work) {
             return Err(Refusal::InvalidWork);
         }
-        // Cheap puzzles cannot be saved up, or fetched from another address.
         let is_good = age(puzzle.issued_ms) < PUZZLE_LIFETIME
-            && 2 * puzzle.work >= self.price(client_tag).await?
             && (self.state.create(
                 (Kind::UsedPuzzle, seed),
                 Bytes::new(),
@@ -114,7 +129,7 @@ impl Gateway {
             ))
             .await?
             && *self.state.epoch()? == puzzle.epoch;
-        is_good.then_some(puzzle.page).ok_or(Refusal::StalePuzzle)
+        is_good.then_some(puzzle).ok_or(Refusal::StalePuzzle)
     }
 
     /// The client first, so that one over its limit uses up none of the site's.
@@ -153,7 +168,6 @@ impl Gateway {
         self.state
             .create((Kind::Challenge, id), sealed, lifetime)
             .await?;
-        self.count_unsolved(client_tag, 1).await?;
         Ok(id)
     }
 
@@ -172,7 +186,7 @@ impl Gateway {
         self.metrics
             .count_answer(&open.revision, Answer::Passed(age(open.issued_ms)));
         if let Some(client_tag) = parse_id(&open.client_tag) {
-            self.count_unsolved(client_tag, -1).await?;
+            self.count_unsolved(client_tag, -1).await.ok();
         }
         Ok(Some(self.issue_token(open.page).await?))
     }

@@ -80,6 +80,7 @@ impl Service {
             tokio::spawn(http::listen(
                 bind(address).await?,
                 routes,
+                Vec::new(),
                 future::pending(),
             ));
         }
@@ -100,7 +101,13 @@ impl Service {
             gateway.is_stopping.store(true, Ordering::Relaxed);
             sleep(settings.drain).await;
         };
-        http::listen(listener, http::routes(&gateway), stop).await;
+        http::listen(
+            listener,
+            http::routes(&gateway),
+            settings.trusted_proxies.clone(),
+            stop,
+        )
+        .await;
         stop_supply.send(()).ok();
         supplying.await?
     }

@@ -137,6 +137,11 @@ impl Shelf {
         self.discard_bad();
     }
 
+    pub fn revoke(&self, revisions: BTreeSet<String>) {
+        self.revoked.write().extend(revisions);
+        self.discard_bad();
+    }
+
     fn discard_bad(&self) {
         self.clips.lock().retain(|held| self.is_good(held));
     }

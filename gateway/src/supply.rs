@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use captchapool_pool::store::StoreError;
 use captchapool_pool::{BatchId, Clip, Pool, PoolError};
 use futures::{StreamExt, future, stream};
 use rand::seq::SliceRandom;
 use tokio::sync::oneshot;
-use tokio::time::{sleep, timeout};
+use tokio::time::{sleep, timeout, timeout_at};
 use tracing::{error, info, warn};
 
 use crate::Gateway;
@@ -37,8 +38,8 @@ pub struct Supply {
     unread: Vec<BatchId>,
     listed: Option<Instant>,
     peak: Peak,
-    /// The clips and bytes of the latest batch.
-    batch_size: (usize, usize),
+    /// The clips and bytes of the largest batch so far. A returned one can be tiny.
+    batch_size: Option<(usize, usize)>,
     demand: (usize, Instant),
     complaint: String,
 }
@@ -59,7 +60,7 @@ impl Supply {
             unread: Vec::new(),
             listed: None,
             peak: Peak::default(),
-            batch_size: (1, usize::MAX),
+            batch_size: None,
             demand: (0, Instant::now()),
             complaint: String::new(),
         }
@@ -158,7 +159,7 @@ impl Supply {
         if self.demand.1.elapsed() >= DEMAND_WINDOW {
             self.demand = (shelf.demand.swap(0, Relaxed), Instant::now());
         }
-        let (clips, bytes) = self.batch_size;
+        let (clips, bytes) = self.batch_size.unwrap_or((1, usize::MAX));
         let demand = self.demand.0.max(shelf.demand.load(Relaxed));
         let reserve = clips.max(2 * demand) + 1;
         let short = reserve.saturating_sub(shelf.count()).div_ceil(clips);
@@ -168,7 +169,8 @@ impl Supply {
     async fn list(&mut self) -> Result<(), PoolError> {
         self.probe().await?;
         let (shelf, config) = (&self.gateway.shelf, self.gateway.config.get());
-        shelf.set_revoked(self.pool.revoked().await?);
+        // Only ever adds, since this reply may be older than the watcher's last.
+        shelf.revoke(self.pool.revoked().await?);
         let mut batches = self.pool.inventory().await?.unclaimed;
         batches.retain(|batch| !shelf.is_revoked(&batch.revision));
         let listed = batches.len();
@@ -202,25 +204,34 @@ impl Supply {
             {
                 Ok(clips) => Fetched::Clips(clips),
                 Err(PoolError::Missing(_)) => Fetched::Taken,
-                Err(error) if error.is_transient() => Fetched::Unread(error),
-                Err(error) => {
+                Err(
+                    error @ (PoolError::Damaged { .. }
+                    | PoolError::Key(_)
+                    | PoolError::Store(StoreError::TooLarge { .. })),
+                ) => {
                     error!("passing over batch {id}: {error}");
                     return Err(error);
                 }
+                // The next batch would fail too, and claiming on would empty the pool.
+                Err(error) => Fetched::Unread(error),
             },
         )
     }
 
     fn shelve(&mut self, id: BatchId, clips: Vec<Clip>) {
         let bytes: usize = clips.iter().map(|clip| clip.wav.len()).sum();
-        self.batch_size = (clips.len().max(1), bytes.max(1));
+        self.batch_size = self
+            .batch_size
+            .max(Some((clips.len().max(1), bytes.max(1))));
         self.gateway.metrics.introduce(&id.revision);
         self.gateway.shelf.stock(id, clips);
     }
 
     async fn give_back(&mut self) -> Result<()> {
+        let deadline = tokio::time::Instant::now() + STOPPING / 4;
         for id in std::mem::take(&mut self.unread) {
-            if let Ok(Fetched::Clips(clips)) = self.fetch(&id, true).await {
+            if let Ok(Ok(Fetched::Clips(clips))) = timeout_at(deadline, self.fetch(&id, true)).await
+            {
                 self.shelve(id, clips);
             }
         }

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::state::{Id, Kind, StateError};
+use crate::state::{CLOCK_SKEW, Id, Kind, StateError};
 use crate::{Gateway, test_keys};
 
 const TOKEN: &str = "token";
@@ -103,6 +103,11 @@ impl Gateway {
         let (id, pass) = (config.sealer.redeem::<Pass>(TOKEN, &query.response))
             .filter(|(_, pass)| pass.page.site == site)
             .ok_or(Denial::InvalidResponse)?;
+        // State alone would let whoever can write to Redis bring an old token back.
+        let lifetime = i64::from(self.settings.gateway.token_seconds) + CLOCK_SKEW.as_secs() as i64;
+        if Timestamp::now().as_second() > pass.solved_second + lifetime {
+            return Err(Denial::Expired);
+        }
         let spender = match query.idempotency_key.as_str() {
             "" => Bytes::copy_from_slice(&rand::random::<Id>()),
             key => Bytes::copy_from_slice(&Sha256::digest(key)),

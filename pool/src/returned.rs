@@ -1,11 +1,14 @@
 //! Clips that a gateway claimed and never served go back to stock, as a batch of their own.
 
+use std::time::Duration;
+
 use bytes::Bytes;
 
 use crate::{BatchId, Clip, Keyring, Pool, PoolError, Run};
 
 /// Not the run that made them, which would then be credited with them twice.
 const RUN: &str = "returned";
+const SOURCES_TIME: Duration = Duration::from_secs(2);
 
 impl BatchId {
     /// Whether its clips are also in a batch that has left the stock.
@@ -25,10 +28,12 @@ impl Pool {
     ) -> Result<(), PoolError> {
         let (run, count) = (Run::named(RUN), clips.len() as u32);
         let id = BatchId::new(&from.revision, &run, keys, count, from.created);
-        // Sources only inform evaluation, and are deleted with their batch.
-        if let Some(sources) = self.sources_of(from, clips, keys).await {
-            self.write_sources(&id, &sources, keys).await?;
-        }
+        // Sources only inform evaluation, so the clips go back with them or without.
+        let carry_sources = async {
+            let sources = self.sources_of(from, clips, keys).await?;
+            self.write_sources(&id, &sources, keys).await.ok()
+        };
+        tokio::time::timeout(SOURCES_TIME, carry_sources).await.ok();
         self.write_batch(&id, clips, keys).await
     }
 

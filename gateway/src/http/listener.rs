@@ -1,8 +1,9 @@
 //! Connections: how many, how slow, and how they end.
 
+use std::collections::HashMap;
 use std::io::{self, IoSlice};
 use std::pin::{Pin, pin};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
@@ -13,12 +14,17 @@ use hyper::service::{Service, service_fn};
 use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
+use ipnet::IpNet;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::time::{Instant, Sleep, sleep, timeout};
 
+use crate::client::Client;
+
 const MAX_CONNECTIONS: usize = 10_000;
+/// For any one client but a trusted proxy.
+const MAX_CLIENT_CONNECTIONS: usize = 500;
 /// Browsers send the cookies of a parent domain, and those can be large.
 const MAX_HEAD_BYTES: usize = 32 << 10;
 /// From a request's first byte to its reply's.
@@ -29,12 +35,17 @@ const IDLE_TIME: Duration = Duration::from_secs(75);
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Serves until `stop`, and then finishes the requests in hand.
-pub async fn listen(listener: TcpListener, routes: Router, stop: impl Future<Output = ()>) {
+pub async fn listen(
+    listener: TcpListener,
+    routes: Router,
+    proxies: Vec<IpNet>,
+    stop: impl Future<Output = ()>,
+) {
     let (open, places) = (
         GracefulShutdown::new(),
         Arc::new(Semaphore::new(MAX_CONNECTIONS)),
     );
-    let mut stop = pin!(stop);
+    let (mut stop, mut clients) = (pin!(stop), Clients::default());
     loop {
         let accept = async {
             (
@@ -51,6 +62,13 @@ pub async fn listen(listener: TcpListener, routes: Router, stop: impl Future<Out
             sleep(Duration::from_millis(50)).await;
             continue;
         };
+        let is_proxy = proxies
+            .iter()
+            .any(|network| network.contains(&peer.ip().to_canonical()));
+        let share = clients.share(Client::identify(peer.ip(), std::iter::empty(), &[]));
+        if !is_proxy && Arc::strong_count(&share) > MAX_CLIENT_CONNECTIONS {
+            continue;
+        }
         stream.set_nodelay(true).ok();
         let routes = TowerToHyperService::new(routes.clone());
         let service = service_fn(move |mut request| {
@@ -63,11 +81,27 @@ pub async fn listen(listener: TcpListener, routes: Router, stop: impl Future<Out
         let served = open.watch(connection);
         tokio::spawn(async move {
             served.await.ok();
-            drop(place);
+            drop((place, share));
         });
     }
     drop(listener);
     timeout(REQUEST_TIME, open.shutdown()).await.ok();
+}
+
+/// Each connection holds a share, so that their count is the client's connections.
+#[derive(Default)]
+struct Clients(HashMap<Client, Weak<()>>);
+
+impl Clients {
+    fn share(&mut self, client: Client) -> Arc<()> {
+        if self.0.len() >= 2 * MAX_CONNECTIONS {
+            self.0.retain(|_, shares| shares.strong_count() > 0);
+        }
+        let shares = self.0.entry(client).or_default();
+        let share = shares.upgrade().unwrap_or_default();
+        *shares = Arc::downgrade(&share);
+        share
+    }
 }
 
 /// A stream that fails once its peer is too slow. hyper's own timer cannot tell an idle connection

@@ -21,14 +21,16 @@ use super::{MAX_BODY_BYTES, Shared};
 use crate::client::Client;
 use crate::tokens::{Denial, Pass, Query};
 
-/// The three services differ only in the codes for a token that has expired or is spent.
+/// Only Turnstile has `idempotency_key`, and lists the errors of a success. hCaptcha has its own
+/// codes for a token that has expired or is spent.
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
-    Common,
+    Turnstile,
+    Recaptcha,
     HCaptcha,
 }
 
-/// The fields may also come in the query string, of a POST or a GET.
+/// All but `idempotency_key` may also come in the query string, of a POST or a GET.
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it documents what `read` takes in any encoding")]
 struct VerifyRequest {
@@ -47,8 +49,8 @@ struct VerifyRequest {
 #[derive(Serialize, ToSchema)]
 struct Verification {
     success: bool,
-    #[serde(rename = "error-codes")]
-    error_codes: Vec<&'static str>,
+    #[serde(rename = "error-codes", skip_serializing_if = "Option::is_none")]
+    error_codes: Option<Vec<&'static str>>,
     #[serde(flatten)]
     solved: Option<Solved>,
 }
@@ -74,6 +76,7 @@ macro_rules! route {
             )),
             responses(
                 (status = OK, description = "The verdict, good or bad", body = Verification),
+                (status = PAYLOAD_TOO_LARGE, description = "Over 16 kB", body = super::reply::Problem),
                 (status = TOO_MANY_REQUESTS, description = "Too many without a valid secret", body = Verification),
                 (status = SERVICE_UNAVAILABLE, description = "`internal-error`: retry", body = Verification),
             ),
@@ -86,22 +89,22 @@ macro_rules! route {
 }
 
 pub fn routes() -> OpenApiRouter<Shared> {
-    route!(siteverify, "/siteverify", Dialect::Common)
+    route!(siteverify, "/siteverify", Dialect::Turnstile)
         .merge(route!(
             turnstile,
             "/turnstile/v0/siteverify",
-            Dialect::Common
+            Dialect::Turnstile
         ))
         .merge(route!(
             recaptcha,
             "/recaptcha/api/siteverify",
-            Dialect::Common
+            Dialect::Recaptcha
         ))
         .merge(route!(hcaptcha, "/hcaptcha/siteverify", Dialect::HCaptcha))
 }
 
 async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dialect) -> Response {
-    let verdict = match read(request).await {
+    let verdict = match read(request, dialect).await {
         Some(query) => gateway.verify(&query).await,
         None => Err(Denial::BadRequest),
     };
@@ -122,12 +125,10 @@ async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dia
     gateway.metrics.count_verification(result);
     let body = Json(Verification {
         success: verdict.is_ok(),
-        error_codes: verdict
-            .as_ref()
-            .err()
-            .map(|denial| code(*denial, dialect))
-            .into_iter()
-            .collect(),
+        error_codes: match verdict {
+            Ok(_) => (dialect == Dialect::Turnstile).then(Vec::new),
+            Err(denial) => Some(vec![code(denial, dialect)]),
+        },
         solved: verdict.ok().map(Solved::from),
     });
     match wait {
@@ -170,50 +171,57 @@ fn code(denial: Denial, dialect: Dialect) -> &'static str {
 }
 
 /// Many clients send no content type, or the wrong one, so only multipart goes by it.
-async fn read(request: Request) -> Option<Query> {
+///
+/// Some back ends paste a token into a URL or a form unescaped, which lets a visitor add fields. So
+/// no field may have two values, and `idempotency_key` counts only where Turnstile's clients put it.
+async fn read(request: Request, dialect: Dialect) -> Option<Query> {
     let (head, body) = request.into_parts();
     let body = axum::body::to_bytes(body, MAX_BODY_BYTES).await.ok()?;
     let mut query = Query::default();
-    query.read_form(head.uri.query().unwrap_or_default().as_bytes());
+    query.read_form(head.uri.query().unwrap_or_default().as_bytes())?;
+    query.idempotency_key.clear();
     if let Ok(boundary) = multer::parse_boundary(header_text(&head.headers, header::CONTENT_TYPE)) {
-        query.read_multipart(body, boundary).await.ok()?;
+        query.read_multipart(body, boundary).await?;
     } else if body.trim_ascii_start().starts_with(b"{") {
         for (name, value) in serde_json::from_slice::<Map<String, Value>>(&body).ok()? {
-            query.set(&name, value.as_str().unwrap_or_default());
+            query.set(&name, value.as_str().unwrap_or_default())?;
         }
     } else {
-        query.read_form(&body);
+        query.read_form(&body)?;
+    }
+    if dialect != Dialect::Turnstile {
+        query.idempotency_key.clear();
     }
     Some(query)
 }
 
 impl Query {
-    /// The first value stands. A back end that pastes a token into its query unescaped must not let
-    /// `&secret=` in that token choose another site's secret.
-    fn set(&mut self, name: &str, value: &str) {
+    /// `None` if the field already has another value.
+    fn set(&mut self, name: &str, value: &str) -> Option<()> {
         let field = match name {
             "secret" => &mut self.secret,
             "response" => &mut self.response,
             "sitekey" => &mut self.sitekey,
             "idempotency_key" => &mut self.idempotency_key,
-            _ => return,
+            _ => return Some(()),
         };
         if field.is_empty() {
             field.push_str(value.trim());
         }
+        (field == value.trim()).then_some(())
     }
 
-    fn read_form(&mut self, form: &[u8]) {
-        form_urlencoded::parse(form).for_each(|(name, value)| self.set(&name, &value));
+    fn read_form(&mut self, form: &[u8]) -> Option<()> {
+        form_urlencoded::parse(form).try_for_each(|(name, value)| self.set(&name, &value))
     }
 
-    async fn read_multipart(&mut self, body: Bytes, boundary: String) -> multer::Result<()> {
+    async fn read_multipart(&mut self, body: Bytes, boundary: String) -> Option<()> {
         let body = futures::stream::iter([Ok::<_, Infallible>(body)]);
         let mut parts = multer::Multipart::new(body, boundary);
-        while let Some(part) = parts.next_field().await? {
+        while let Some(part) = parts.next_field().await.ok()? {
             let name = part.name().unwrap_or_default().to_owned();
-            self.set(&name, &part.text().await?);
+            self.set(&name, &part.text().await.ok()?)?;
         }
-        Ok(())
+        Some(())
     }
 }

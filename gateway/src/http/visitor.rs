@@ -125,8 +125,12 @@ pub async fn challenge(
     Visitor(client): Visitor,
     Payload(Solution { puzzle, nonce }): Payload<Solution>,
 ) -> Reply<Challenge> {
-    let id = gateway.open_challenge(client, &puzzle, nonce).await?;
-    Ok(describe(&gateway, &id))
+    // As a task, since a handler is dropped if its client hangs up, and a clip would go uncounted.
+    let opening = tokio::spawn(async move {
+        let id = gateway.open_challenge(client, &puzzle, nonce).await?;
+        Ok(describe(&gateway, &id))
+    });
+    opening.await.expect("opening a challenge does not panic")
 }
 
 /// Make the one attempt that a challenge allows.

@@ -13,6 +13,9 @@ use bytes::Bytes;
 
 use crate::settings::Settings;
 
+/// Another replica's clock may be this far behind.
+pub const CLOCK_SKEW: Duration = Duration::from_secs(60);
+
 pub type Id = [u8; 16];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

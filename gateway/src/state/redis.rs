@@ -86,6 +86,12 @@ impl Redis {
             ErrorKind::Client,
             "it is not a primary, or INFO has no run_id",
         ))?;
+        let setting = |name| about.get::<String>(name).unwrap_or_default();
+        if setting("maxmemory") == "0" || setting("maxmemory_policy") != "noeviction" {
+            warn!(
+                "Redis holds the audio of open challenges: give it a maxmemory, and the policy noeviction"
+            );
+        }
         let epoch = hex::encode(&Sha256::digest(process)[..8]).into();
         *self.link.write() = Some(Link { connection, epoch });
         Ok(())

@@ -25,7 +25,7 @@ const server = createServer((request, response) => {
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <main><h1>Sign up</h1><form><p><label>Name <input name="name"></label></p>
     <script src="${gateway}/widget.js${query.get("script")}" async></script>
-    <div id="here" class="captchapool" data-sitekey="shop" ${query.get("attributes")}></div>
+    <div id="here" ${query.get("attributes")} class="captchapool" data-sitekey="shop"></div>
     <p><button>Send</button></p></form></main>`);
 });
 await once(server.listen(new URL(SITE).port, "127.0.0.1"), "listening");

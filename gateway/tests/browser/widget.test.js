@@ -120,6 +120,22 @@ test("an empty pool says how long to wait, and gives no token", async (t) => {
   assert.deepEqual([await field(page), await calls(page)], ["", [["onError", "pool-empty"]]]);
 });
 
+test("a wrong answer is told even when there is no next clip", async (t) => {
+  const page = await visit(t);
+  await start(page);
+  await page.route("**/v1/puzzles", (route) => route.abort());
+  await page.getByLabel("Words heard").fill("not the words");
+  await button(page, "Check").click();
+  await says(page, "That was not it. The check could not be reached");
+});
+
+test("another service's markup gets its own field", async (t) => {
+  const page = await visit(t, { attributes: 'class="cf-turnstile"' });
+  await start(page);
+  await pass(page);
+  assert.ok((await verify(await page.locator("[name=cf-turnstile-response]").inputValue())).success);
+});
+
 test("render, getResponse, reset and remove", async (t) => {
   const page = await visit(t, { script: "?render=explicit&onload=onLoad" });
   assert.deepEqual([await calls(page), await page.getByRole("group").count()], [[["onLoad", null]], 0]);

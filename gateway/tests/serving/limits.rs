@@ -172,3 +172,19 @@ fn oversized_and_slow_requests_are_cut_off() {
             .expect("the gateway closes it");
     }
 }
+
+#[test]
+fn one_client_cannot_hold_every_connection() {
+    let (_stock, gateway, _) = serve(1, json!({}));
+    let connect = || {
+        let mut stream = TcpStream::connect(&gateway.address).ok()?;
+        stream
+            .write_all(b"GET /healthz HTTP/1.1\r\nHost: a\r\n\r\n")
+            .ok()?;
+        stream.read_exact(&mut [0; 12]).ok().map(|()| stream)
+    };
+    let held: Vec<_> = (0..600).map_while(|_| connect()).collect();
+    assert!((490..=500).contains(&held.len()), "{}", held.len());
+    drop(held);
+    wait_for("a connection", 10, connect);
+}

@@ -208,3 +208,32 @@ fn unmodified_client_libraries_need_only_a_url_and_a_secret() {
         assert_eq!(run(&mut python).ok(), "False True False\n", "{library}");
     }
 }
+
+#[test]
+fn fields_smuggled_in_a_token_gain_nothing() {
+    let (_stock, _gateway, visitor) = serve(2, json!({"testKeys": true}));
+    let send = |path: &str, form: String| Reply::to(visitor.request(Method::POST, path).body(form));
+    let chosen = format!("response=a&secret=1x0000000000000000000000000000000AA&secret={SECRET}");
+    assert_eq!(send("/siteverify", chosen).verdict(), "bad-request");
+
+    let smuggled = || {
+        format!(
+            "secret={SECRET}&response={}&idempotency_key=a",
+            visitor.pass()
+        )
+    };
+    let (form, url) = (smuggled(), format!("/siteverify?{}", smuggled()));
+    let first = send("/recaptcha/api/siteverify", form.clone());
+    // Some clients of reCAPTCHA take any list of errors for a failure, even an empty one.
+    assert_eq!(
+        (first.verdict(), first.json.get("error-codes")),
+        ("passed", None)
+    );
+    assert_eq!(
+        send("/recaptcha/api/siteverify", form).verdict(),
+        "timeout-or-duplicate"
+    );
+    for code in ["passed", "timeout-or-duplicate"] {
+        assert_eq!(send(&url, String::new()).verdict(), code);
+    }
+}

@@ -1,8 +1,11 @@
-// The script's entry: `window.captchapool`, and a widget in every `.captchapool` element.
+// The script's entry: `window.captchapool`, and a widget in every element that asks for one.
 
 import { Gateway } from "./gateway";
 import { ENGLISH } from "./text";
 import { Widget } from "./widget";
+
+/** The classes that get a widget, so that a page written for another service keeps its markup. */
+const CLASSES = ["captchapool", "cf-turnstile", "g-recaptcha", "h-captcha"];
 
 const script = new URL((document.currentScript as HTMLScriptElement).src);
 const gateway = new Gateway(script.href);
@@ -17,14 +20,15 @@ function globalFunction(name?: string | null): (argument?: string) => void {
   };
 }
 
-function readAttributes({ dataset }: HTMLElement): CaptchaPool.Options {
+function readAttributes({ dataset, classList }: HTMLElement): CaptchaPool.Options {
+  const kind = CLASSES.find((name) => classList.contains(name)) ?? CLASSES[0];
   const texts = Object.keys(ENGLISH).map((key) => [key, dataset[`text${key[0].toUpperCase()}${key.slice(1)}`]]);
   return {
     sitekey: dataset.sitekey,
     action: dataset.action,
     cData: dataset.cdata,
     theme: dataset.theme as CaptchaPool.Options["theme"],
-    "response-field-name": dataset.responseFieldName,
+    "response-field-name": dataset.responseFieldName ?? `${kind}-response`,
     language: dataset.language,
     text: Object.fromEntries(texts.filter(([, text]) => text)) as Partial<CaptchaPool.Text>,
     callback: globalFunction(dataset.callback),
@@ -65,7 +69,7 @@ const api: CaptchaPool.Api = {
 
 function start(): void {
   if (script.searchParams.get("render") !== "explicit") {
-    for (const container of document.querySelectorAll<HTMLElement>(".captchapool[data-sitekey]")) {
+    for (const container of document.querySelectorAll<HTMLElement>(`:is(.${CLASSES.join(",.")})[data-sitekey]`)) {
       if (!find(container)) api.render(container);
     }
   }

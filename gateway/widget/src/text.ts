@@ -11,7 +11,7 @@ export const ENGLISH: CaptchaPool.Text = {
   preparing: "Getting a clip…",
   ready: "The clip is ready.",
   checking: "Checking…",
-  wrong: "That was not it. A new clip is ready.",
+  wrong: "That was not it.",
   passed: "Passed. You can send the form.",
   empty: "Type the words first.",
   timeLow: "Time is nearly up. Choose More time to keep this clip.",

@@ -15,6 +15,8 @@ export class Widget {
   private challenge?: Challenge;
   /** The request in hand. There is only ever one. */
   private task?: AbortController;
+  /** Said before whatever comes of that request. */
+  private preface = "";
   private timers: number[] = [];
 
   constructor(
@@ -26,7 +28,7 @@ export class Widget {
     const view = (this.view = new View(container, options, this.text));
     this.player = new Player(view.audio, () => this.fail(new Refusal("audio")));
     const { start, play, check, newClip, moreTime } = view.buttons;
-    start.onclick = newClip.onclick = () => this.run((signal) => this.open(signal, this.text.ready));
+    start.onclick = newClip.onclick = () => this.run((signal) => this.open(signal));
     play.onclick = () => this.play();
     check.onclick = () => this.run((signal) => this.check(signal));
     moreTime.onclick = () => this.run((signal) => this.extend(signal));
@@ -78,11 +80,12 @@ export class Widget {
 
   private setTask(task?: AbortController): void {
     this.task = task;
+    this.preface = "";
     this.view.setBusy(task !== undefined);
   }
 
   /** The old clip stays until there is a new one, so that a refusal costs the user nothing. */
-  private async open(signal: AbortSignal, message: string): Promise<void> {
+  private async open(signal: AbortSignal): Promise<void> {
     this.player.stop();
     this.view.say(this.text.preparing);
     const opened = await this.gateway.open(this.options, signal);
@@ -92,7 +95,7 @@ export class Widget {
     this.startClock(opened);
     this.player.load(this.gateway.audioUrl(opened));
     this.view.show("challenge");
-    this.view.say(message, message === this.text.wrong ? "bad" : "");
+    this.view.say(this.preface + this.text.ready, this.preface ? "bad" : "");
   }
 
   private async check(signal: AbortSignal): Promise<void> {
@@ -107,7 +110,9 @@ export class Widget {
     const verdict = await this.gateway.answer(this.challenge, answer);
     signal.throwIfAborted();
     this.close();
-    return verdict.passed ? this.accept(verdict) : this.open(signal, this.text.wrong);
+    if (verdict.passed) return this.accept(verdict);
+    this.preface = `${this.text.wrong} `;
+    return this.open(signal);
   }
 
   private async extend(signal: AbortSignal): Promise<void> {
@@ -164,7 +169,7 @@ export class Widget {
     const refusal = error instanceof Refusal ? error : new Refusal("network");
     if (refusal.code === "challenge-gone") return this.expire();
     if (!this.challenge) this.view.show("start");
-    this.view.say(this.explain(refusal), "bad");
+    this.view.say(this.preface + this.explain(refusal), "bad");
     queueMicrotask(() => this.options["error-callback"]?.(refusal.code));
   }
 

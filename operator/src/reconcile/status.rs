@@ -16,7 +16,7 @@ use super::gateway::{Deployed, GATEWAY_READY};
 use super::plan::Plan;
 use super::state::{Reason, State};
 use super::strength::Strength;
-use crate::gpu_budget;
+use crate::{gpu_budget, names};
 
 /// An event's note may have 1,024 bytes.
 const MAX_MESSAGE_BYTES: usize = 1000;
@@ -105,6 +105,10 @@ pub fn summarise(
             };
             status.conditions.extend(before.into_iter().filter(stands));
             status.sroa = status.sroa.filter(|_| is_same_revision);
+            // It may have been deployed before the fault, and only this record gets it removed.
+            if pool.spec.gateway.is_some() {
+                status.gateway.get_or_insert_default().service = names::gateway(&pool.name_any());
+            }
         }
     }
     (status, state)
