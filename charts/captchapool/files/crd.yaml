@@ -67,6 +67,7 @@ spec:
               challenge:
                 default:
                   design: Sentence
+                  typos: 0
                 description: What a clip asks of the listener.
                 properties:
                   design:
@@ -75,6 +76,14 @@ spec:
                     enum:
                     - Sentence
                     type: string
+                  typos:
+                    default: 0
+                    description: >-
+                      How many words of five letters or more may be one keystroke off. That can let a
+                      near word through, so admission and evaluation allow recognisers the same.
+                    maximum: 3.0
+                    minimum: 0.0
+                    type: integer
                 type: object
               evaluation:
                 default:
@@ -211,6 +220,202 @@ spec:
                       Also scores each judge with its words snapped to the synthesiser's public
                       grammar.
                     type: boolean
+                type: object
+              gateway:
+                description: Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
+                properties:
+                  answerSeconds:
+                    default: 600
+                    description: The time to answer. A user can ask for it again, ten times over.
+                    maximum: 3600.0
+                    minimum: 5.0
+                    type: integer
+                  audioMemoryMiB:
+                    default: 256
+                    description: The audio that each replica may hold. At this much it claims no more batches.
+                    maximum: 65536.0
+                    minimum: 1.0
+                    type: integer
+                  limits:
+                    default:
+                      clientClips: 10
+                      clientRequests: 300
+                      siteClips: 600
+                    description: How often clients and sites may ask.
+                    properties:
+                      clientClips:
+                        default: 10
+                        description: Clips a minute for one IPv4 address or IPv6 /64, over all replicas.
+                        maximum: 1000000000.0
+                        minimum: 1.0
+                        type: integer
+                      clientRequests:
+                        default: 300
+                        description: >-
+                          Requests a minute from one client to each replica. Verifying with a valid
+                          secret is free.
+                        maximum: 1000000000.0
+                        minimum: 1.0
+                        type: integer
+                      siteClips:
+                        default: 600
+                        description: Clips a minute for one site key, over all replicas.
+                        maximum: 1000000000.0
+                        minimum: 1.0
+                        type: integer
+                    type: object
+                  nodeSelector:
+                    additionalProperties:
+                      pattern: ^([A-Za-z0-9]([-.\w]{0,61}[A-Za-z0-9])?)?$
+                      type: string
+                    description: Labels that a node must have.
+                    maxProperties: 32
+                    type: object
+                  redis:
+                    description: The Valkey or Redis server that holds open challenges. Process memory if unset.
+                    properties:
+                      caSecretRef:
+                        description: >-
+                          A Secret whose `ca.crt` signs the server's certificate. The system's roots if
+                          unset.
+                        properties:
+                          name:
+                            description: The name of a Secret in the pool's own namespace.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                      credentialsSecretRef:
+                        description: A Secret with `password` and, optionally, `username`.
+                        properties:
+                          name:
+                            description: The name of a Secret in the pool's own namespace.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                        required:
+                        - name
+                        type: object
+                      url:
+                        description: "`redis://host:port`, or `rediss://` for TLS, with no password and an optional `/database`. The administrator must allow it."
+                        maxLength: 256
+                        pattern: ^rediss?://[-.:\w\[\]]+(/[0-9]{0,4})?$
+                        type: string
+                    required:
+                    - url
+                    type: object
+                  replicas:
+                    default: 1
+                    description: How many pods serve. More than one needs `redis`.
+                    maximum: 256.0
+                    minimum: 0.0
+                    type: integer
+                  resources:
+                    description: CPU and memory for each pod. The requests are 100m and 128Mi if unset.
+                    properties:
+                      limits:
+                        description: What the pod may not exceed. The generator's threads follow the CPU limit.
+                        properties:
+                          cpu:
+                            description: Cores, such as `4` or `500m`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                          memory:
+                            description: Bytes, such as `4Gi`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                        type: object
+                      requests:
+                        description: What the scheduler reserves.
+                        properties:
+                          cpu:
+                            description: Cores, such as `4` or `500m`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                          memory:
+                            description: Bytes, such as `4Gi`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                        type: object
+                    type: object
+                  sitesSecretRef:
+                    description: >-
+                      A Secret whose `sites.yaml` entry lists site keys, origins and secrets. If
+                      unset, the gateway serves only its demo page.
+                    properties:
+                      name:
+                        description: The name of a Secret in the pool's own namespace.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                        type: string
+                    required:
+                    - name
+                    type: object
+                  testKeys:
+                    default: false
+                    description: >-
+                      Accepts the public test keys that always pass or always fail. Never in
+                      production.
+                    type: boolean
+                  tokenSeconds:
+                    default: 300
+                    description: How long a token can be verified.
+                    maximum: 300.0
+                    minimum: 1.0
+                    type: integer
+                  tolerations:
+                    description: Taints to tolerate.
+                    items:
+                      properties:
+                        effect:
+                          description: The taint's effect; any effect if unset.
+                          pattern: ^(NoSchedule|PreferNoSchedule|NoExecute)$
+                          type: string
+                        key:
+                          description: The taint's key.
+                          maxLength: 317
+                          minLength: 1
+                          type: string
+                        operator:
+                          description: "`Equal` matches `value`, and is assumed if unset. `Exists` matches any value."
+                          pattern: ^(Equal|Exists)$
+                          type: string
+                        value:
+                          description: The taint's value.
+                          pattern: ^([A-Za-z0-9]([-.\w]{0,61}[A-Za-z0-9])?)?$
+                          type: string
+                      required:
+                      - key
+                      type: object
+                    maxItems: 16
+                    type: array
+                  trustedProxies:
+                    description: >-
+                      The addresses or networks, such as `10.0.0.0/8`, whose `X-Forwarded-For` is
+                      believed.
+                    items:
+                      pattern: ^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$
+                      type: string
+                    maxItems: 64
+                    type: array
+                  work:
+                    default: 100000
+                    description: >-
+                      The hashes that a clip costs a client with no failures, on average, while stock
+                      is high.
+                    maximum: 4000000.0
+                    minimum: 1.0
+                    type: integer
                 type: object
               jobs:
                 default:
@@ -738,13 +943,16 @@ spec:
             - fieldPath: .retraining.targets
               message: each must be one of perturbation.targets, written the same way
               rule: "!has(self.retraining) || !has(self.retraining.targets) || self.retraining.targets.all(t, t in self.perturbation.targets)"
+            - fieldPath: .gateway.replicas
+              message: more than one replica needs gateway.redis, to share open challenges
+              rule: "!has(self.gateway) || self.gateway.replicas <= 1 || has(self.gateway.redis)"
           status:
             default:
               observedGeneration: -1
             description: What the operator last saw in the store and the cluster.
             properties:
               conditions:
-                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted` and `Retrained`, for a pool that is evaluated or retrained."
+                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted`, `Retrained` and `GatewayReady`, for a pool that is evaluated, retrained or served."
                 items:
                   description: >-
                     Condition contains details for one aspect of the current state of this API
@@ -791,6 +999,19 @@ spec:
                   - type
                   type: object
                 type: array
+              gateway:
+                description: The gateway, for a pool that asks for one.
+                properties:
+                  readyReplicas:
+                    default: 0
+                    description: Its pods that are ready.
+                    minimum: 0.0
+                    type: integer
+                  service:
+                    default: ""
+                    description: The name of its Service, Deployment and PodDisruptionBudget.
+                    type: string
+                type: object
               history:
                 description: The latest finished Jobs, oldest first.
                 items:

@@ -68,7 +68,11 @@ fn a_pool_can_allow_a_typo() {
 #[test]
 fn audio_is_the_stored_bytes_every_time_whole_or_in_ranges() {
     let (stock, _gateway, visitor) = serve(1, json!({}));
-    let batch = block_on(stock.pool.inventory()).unwrap().claimed.remove(0);
+    let batch = block_on(stock.pool.inventory())
+        .unwrap()
+        .claimed
+        .remove(0)
+        .0;
     let stored = block_on(stock.pool.read_batch(&batch, &stock.keys))
         .unwrap()
         .remove(0)

@@ -167,7 +167,10 @@ fn a_gateway_that_cannot_read_batches_leaves_the_pool_alone() {
     let stock = Stock::on_disk().with(5, 1);
     let (store, made) = (stock.pool.store(), stock.unclaimed());
     let entries = block_on(store.list("")).unwrap();
-    for index in entries.iter().filter(|entry| entry.key.starts_with("batches/")) {
+    for index in entries
+        .iter()
+        .filter(|entry| entry.key.starts_with("batches/"))
+    {
         block_on(store.put(&index.key, r#"{"format": 999}"#.into())).unwrap();
     }
     let gateway = Gateway::start(&stock, json!({}));
