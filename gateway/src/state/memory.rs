@@ -1,6 +1,6 @@
 //! State in process memory, for one replica.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,7 +10,7 @@ use parking_lot::{Mutex, MutexGuard};
 
 use super::{Key, Result, State, StateError};
 
-/// Each is swept and grown by itself, so that neither stalls all requests.
+/// Each is swept by itself, so that a sweep does not stall all requests.
 const SHARDS: usize = 64;
 const MAX_ENTRIES: usize = 2_000_000;
 /// The unit of time. Entries are many, and 32 bits of these last 13 years.
@@ -24,14 +24,22 @@ pub struct Memory {
 
 #[derive(Default)]
 struct Shard {
-    entries: HashMap<Key, Entry>,
+    /// A tree grows by the entry, where a hash table doubles.
+    entries: BTreeMap<Key, Entry>,
     now: u32,
 }
 
 struct Entry {
-    value: Bytes,
+    /// Boxed, since most entries have none.
+    value: Option<Box<Bytes>>,
     count: u32,
     expires: u32,
+}
+
+impl Entry {
+    fn value(&self) -> Bytes {
+        self.value.as_deref().cloned().unwrap_or_default()
+    }
 }
 
 impl Memory {
@@ -75,6 +83,7 @@ impl Shard {
             return Err(StateError::Full);
         }
         let expires = self.now + ticks(lifetime);
+        let value = (!value.is_empty()).then(|| Box::new(value));
         self.entries.insert(
             key,
             Entry {
@@ -88,7 +97,7 @@ impl Shard {
 
     fn take(&mut self, key: Key) -> Option<Bytes> {
         let entry = self.entries.remove(&key)?;
-        (self.now < entry.expires).then_some(entry.value)
+        (self.now < entry.expires).then(|| entry.value())
     }
 
     fn renew(&mut self, key: Key, lifetime: Duration) -> bool {
@@ -100,10 +109,9 @@ impl Shard {
 
     fn fill(&mut self, key: Key, value: Bytes) -> Option<Bytes> {
         let entry = self.live(key)?;
-        Some(match entry.value.is_empty() {
-            true => std::mem::replace(&mut entry.value, value),
-            false => entry.value.clone(),
-        })
+        let before = entry.value();
+        entry.value.get_or_insert_with(|| Box::new(value));
+        Some(before)
     }
 
     fn add(&mut self, key: Key, change: i32, lifetime: Duration) -> Result<u32> {
@@ -119,7 +127,6 @@ impl Shard {
 
     fn sweep(&mut self) {
         self.entries.retain(|_, entry| self.now < entry.expires);
-        self.entries.shrink_to(2 * self.entries.len());
     }
 }
 
@@ -138,10 +145,7 @@ impl State for Memory {
     }
 
     async fn get(&self, key: Key) -> Result<Option<Bytes>> {
-        Ok(self
-            .shard_of(key)
-            .live(key)
-            .map(|entry| entry.value.clone()))
+        Ok(self.shard_of(key).live(key).map(|entry| entry.value()))
     }
 
     async fn take(&self, key: Key) -> Result<Option<Bytes>> {

@@ -18,7 +18,7 @@ pub const CLOCK_SKEW: Duration = Duration::from_secs(60);
 
 pub type Id = [u8; 16];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     UsedPuzzle,
     Challenge,
