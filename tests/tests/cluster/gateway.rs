@@ -99,8 +99,8 @@ pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {
     let secret = json!({"name": "redis"});
     let state = json!({"url": url, "credentialsSecretRef": secret, "caSecretRef": secret});
     create_served(&tenant, json!({"replicas": 2, "redis": state}));
-    tenant.wait_for_reason("login", "NotAllowed", "spec.gateway.redis.url");
-    tenant.wait_until_ready("login");
+    let status = tenant.wait_for_reason("login", "NotAllowed", "spec.gateway.redis.url");
+    assert_eq!(status["stock"], CLIPS);
     assert!(tenant.list("deployments").is_empty());
 
     let mut values = chart_values();
