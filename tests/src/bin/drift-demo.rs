@@ -28,24 +28,26 @@ fn main() -> Outcome {
     manifest["spec"]["storage"]["endpoint"] = json!(cluster.s3.endpoint());
     let tenant = Tenant::new(&cluster, "default");
 
-    let (race, healthy) = Race::start(&tenant, &manifest, PATIENCE)?;
-    let (mut evaluations, mut retrainings) = (vec![healthy], Vec::new());
+    let (race, _) = Race::start(&tenant, &manifest, PATIENCE)?;
+    let mut outcome = Ok(());
     for number in 1..=rounds {
         println!("Round {number}");
-        let round = race.round()?;
-        evaluations.extend([round.drifted, round.recovered]);
-        retrainings.push(round.retraining);
-        let results = json!({"evaluations": evaluations, "retrainings": retrainings});
+        outcome = race.round().map(drop);
+        let results = json!({"evaluations": race.evaluations, "retrainings": race.retrainings});
         fs::write(folder.join("race.json"), format!("{results:#}"))?;
-        plot(&evaluations, &folder.join("race.svg"))?;
+        plot(&race.evaluations.borrow(), &folder.join("race.svg"))?;
         save_page(&tenant, &folder.join("evaluation.html"))?;
+        if outcome.is_err() {
+            break;
+        }
     }
     println!("\n{}", tenant.kubectl("captchapool status drift").ok());
     println!(
         "See race.svg, race.json and evaluation.html in {}.",
         folder.display()
     );
-    match evaluations.last() {
+    outcome?;
+    match race.evaluations.take().last() {
         Some(last) if last.sroa.is_some_and(|sroa| sroa <= last.max_sroa) => Ok(()),
         _ => Err("the SRoA did not come back under maxSRoA".into()),
     }

@@ -1,6 +1,7 @@
 //! The race between the shadow attacker and retraining. It plays only the part of a pool's users,
 //! by having clips retired; the operator and its Jobs do the rest.
 
+use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use captchapool_pool::{EvaluationReport, Latest, RetrainingReport, Verdict};
@@ -9,12 +10,18 @@ use serde_json::Value;
 use super::{Tenant, items, text};
 use crate::wait_for;
 
+/// A small sample can miss a drift by chance.
+const MAX_LESSONS: u32 = 3;
+
 pub struct Race<'a> {
     tenant: &'a Tenant<'a>,
     pool: String,
     /// For each step.
     patience: Duration,
     started: Instant,
+    /// Every report so far, so that a round that is lost can be told too.
+    pub evaluations: RefCell<Vec<EvaluationReport>>,
+    pub retrainings: RefCell<Vec<RetrainingReport>>,
 }
 
 pub struct Round {
@@ -36,6 +43,8 @@ impl<'a> Race<'a> {
             pool: text(&manifest["metadata"]["name"]).to_owned(),
             patience,
             started: Instant::now(),
+            evaluations: RefCell::default(),
+            retrainings: RefCell::default(),
         };
         tenant.apply(manifest);
         race.say("The pool is applied, and fills.");
@@ -45,34 +54,23 @@ impl<'a> Race<'a> {
     }
 
     pub fn round(&self) -> Result<Round, String> {
-        self.say("Every clip is replaced, so the attacker has retired clips to learn from.");
-        let before = self.tenant.inventory(&self.pool).unclaimed;
-        self.tenant
-            .kubectl(&format!("captchapool refresh {}", self.pool))
-            .ok();
-        self.wait("new clips", |status| {
-            let stock = self.tenant.inventory(&self.pool).unclaimed;
-            (is_idle(status) && !stock.iter().any(|batch| before.contains(batch))).then_some(())
-        })?;
-        let known = self.latest();
-        self.say("An evaluation is asked for, instead of waiting for the interval.");
-        self.tenant
-            .kubectl(&format!("captchapool evaluate {}", self.pool))
-            .ok();
-        let drifted = self.wait("an evaluation", |_| {
-            self.latest()
-                .evaluation
-                .filter(|report| Some(report) != known.evaluation.as_ref())
-        })?;
+        let mut last = self.latest().retraining;
+        let mut drifted = self.teach_the_attacker()?;
+        for _ in 1..MAX_LESSONS {
+            if drifted.verdict != Verdict::Drifted {
+                self.say("The attacker has not learnt enough yet.");
+                drifted = self.teach_the_attacker()?;
+            }
+        }
         self.expect(&drifted, true)?;
 
-        let mut last = known.retraining;
         let retraining = loop {
             let report = self.wait("the operator to retrain", |_| {
                 self.latest()
                     .retraining
                     .filter(|report| Some(report) != last.as_ref())
             })?;
+            self.retrainings.borrow_mut().push(report.clone());
             if report.promoted {
                 break report;
             }
@@ -88,11 +86,33 @@ impl<'a> Race<'a> {
         })?;
         self.say("The pool rolls over to the new revision.");
         let recovered = self.settled_evaluation()?;
-        self.describe(&recovered);
+        self.record(&recovered);
         Ok(Round {
             drifted,
             recovered,
             retraining,
+        })
+    }
+
+    fn teach_the_attacker(&self) -> Result<EvaluationReport, String> {
+        self.say("Every clip is replaced, so the attacker has retired clips to learn from.");
+        let before = self.tenant.inventory(&self.pool).unclaimed;
+        self.tenant
+            .kubectl(&format!("captchapool refresh {}", self.pool))
+            .ok();
+        self.wait("new clips", |status| {
+            let stock = self.tenant.inventory(&self.pool).unclaimed;
+            (is_idle(status) && !stock.iter().any(|batch| before.contains(batch))).then_some(())
+        })?;
+        let known = self.latest().evaluation;
+        self.say("An evaluation is asked for, instead of waiting for the interval.");
+        self.tenant
+            .kubectl(&format!("captchapool evaluate {}", self.pool))
+            .ok();
+        self.wait("an evaluation", |_| {
+            self.latest()
+                .evaluation
+                .filter(|report| Some(report) != known.as_ref())
         })
     }
 
@@ -107,7 +127,7 @@ impl<'a> Race<'a> {
     }
 
     fn expect(&self, report: &EvaluationReport, has_drifted: bool) -> Result<(), String> {
-        self.describe(report);
+        self.record(report);
         if (report.verdict == Verdict::Drifted) == has_drifted {
             return Ok(());
         }
@@ -117,7 +137,8 @@ impl<'a> Race<'a> {
         ))
     }
 
-    fn describe(&self, report: &EvaluationReport) {
+    fn record(&self, report: &EvaluationReport) {
+        self.evaluations.borrow_mut().push(report.clone());
         let (sroa, limit) = (
             100.0 * report.sroa.unwrap_or(f64::NAN),
             100.0 * report.max_sroa,
