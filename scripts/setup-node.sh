@@ -13,4 +13,6 @@ if [ ! -e "$folder/done" ]; then
   touch "$folder/done"
 fi
 # A folder that `npm install` made is the developer's own.
-[ -d node_modules ] && [ ! -L node_modules ] || ln -sfn "$folder/node_modules" node_modules
+if [ -L node_modules ] || [ ! -d node_modules ]; then
+  ln -sfn "$folder/node_modules" node_modules
+fi
