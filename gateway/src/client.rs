@@ -21,13 +21,17 @@ impl Client {
         mut forwarded: impl Iterator<Item = &'a str>,
         trusted: &[IpNet],
     ) -> Self {
-        let mut address = peer.to_canonical();
-        while trusted.iter().any(|network| network.contains(&address))
+        let mut address = peer;
+        while is_trusted(address, trusted)
             && let Some(hop) = forwarded.next().and_then(parse_hop)
         {
-            address = hop.to_canonical();
+            address = hop;
         }
-        Self(match address {
+        Self::at(address)
+    }
+
+    pub fn at(address: IpAddr) -> Self {
+        Self(match address.to_canonical() {
             IpAddr::V6(full) => Ipv6Addr::from_bits(full.to_bits() >> 64 << 64).into(),
             v4 => v4,
         })
@@ -39,6 +43,11 @@ impl Client {
             IpAddr::V6(v6) => v6.octets(),
         }
     }
+}
+
+pub fn is_trusted(address: IpAddr, proxies: &[IpNet]) -> bool {
+    let address = address.to_canonical();
+    proxies.iter().any(|network| network.contains(&address))
 }
 
 /// Some load balancers add the port.

@@ -12,6 +12,8 @@ use captchapool_crds::{MAX_MANIFEST_BYTES, parse_manifest};
 use captchapool_pool::store::S3Access;
 use ipnet::IpNet;
 
+pub const MAX_FILE_BYTES: usize = MAX_MANIFEST_BYTES;
+
 #[derive(clap::Args)]
 pub struct Flags {
     /// The pool's folder or s3://bucket/prefix [default: the manifest's]
@@ -134,7 +136,7 @@ pub fn is_in_pod() -> bool {
 /// Reads one byte more than any parser accepts, so that an endless file is refused as too large.
 pub fn read_small(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let limit = MAX_MANIFEST_BYTES as u64 + 1;
+    let limit = MAX_FILE_BYTES as u64 + 1;
     (File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)))
         .with_context(|| format!("cannot read {}", path.display()))?;
     Ok(bytes)

@@ -7,9 +7,10 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use url::Url;
 
+use crate::settings::MAX_FILE_BYTES;
+
 pub const DEMO_KEY: &str = "demo";
 
-const MAX_FILE_BYTES: usize = 1 << 20;
 const SECRET_LENGTHS: std::ops::RangeInclusive<usize> = 16..=256;
 const MAX_ORIGIN_BYTES: usize = 300;
 

@@ -20,7 +20,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::time::{Instant, Sleep, sleep, timeout};
 
-use crate::client::Client;
+use crate::client::{Client, is_trusted};
 
 const MAX_CONNECTIONS: usize = 10_000;
 /// For any one client but a trusted proxy.
@@ -62,11 +62,8 @@ pub async fn listen(
             sleep(Duration::from_millis(50)).await;
             continue;
         };
-        let is_proxy = proxies
-            .iter()
-            .any(|network| network.contains(&peer.ip().to_canonical()));
-        let share = clients.share(Client::identify(peer.ip(), std::iter::empty(), &[]));
-        if !is_proxy && Arc::strong_count(&share) > MAX_CLIENT_CONNECTIONS {
+        let share = clients.share(Client::at(peer.ip()));
+        if !is_trusted(peer.ip(), &proxies) && Arc::strong_count(&share) > MAX_CLIENT_CONNECTIONS {
             continue;
         }
         stream.set_nodelay(true).ok();
