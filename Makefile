@@ -22,7 +22,7 @@ LISTEN ?= 127.0.0.1:8080
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength paper attacks operator gateway
+PARTS ?= speed memory strength paper attacks designs stages operator gateway calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
 .PHONY: widget redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
@@ -40,7 +40,7 @@ drift-demo: models services
 	$(PROGRAMS)/drift-demo target/drift-demo $(ROUNDS)
 
 test: models services redis
-	@scripts/setup-packages.sh ffmpeg taskset=util-linux chromium
+	@scripts/setup-packages.sh ffmpeg taskset=util-linux chromium sipp=sip-tester
 	@scripts/setup-node.sh
 	@scripts/setup-python.sh clients gateway/tests/clients/requirements.txt
 	@scripts/setup-packages.sh --unpack promtool=prometheus
@@ -96,6 +96,7 @@ reference: models peer
 
 bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator gateway,$(PARTS)),services redis)
 	@scripts/setup-packages.sh ffmpeg taskset=util-linux
+	$(if $(filter calls,$(PARTS)),@scripts/setup-packages.sh sipp=sip-tester)
 	$(if $(filter gateway,$(PARTS)),@scripts/setup-node.sh && scripts/setup-packages.sh --unpack nginx)
 	$(if $(filter speed,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \
 		--programs $(PROGRAMS) --corpus $(CORPUS) --results target/bench

@@ -1,4 +1,4 @@
-"""The benchmarks behind docs/performance.md and docs/strength.md. Each prints a table. Run `make bench`."""
+"""The benchmarks behind the figures in docs/. Each prints a table. Run `make bench`."""
 
 import argparse
 import json
@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 import attacks
+import designs
 from harness import JUDGE, ROOT, Harness, example, row, share
 
 
@@ -76,9 +77,10 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices="strength paper attacks speed memory operator gateway".split())
+    names = "strength paper attacks designs stages speed memory operator gateway calls"
+    parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
-    parser.add_argument("--corpus", type=Path, required=True, help="speech in LibriSpeech's layout")
+    parser.add_argument("--corpus", type=Path, required=True, help="LibriSpeech, with sounds/ and digits/ beside it")
     parser.add_argument("--results", type=Path, required=True)
     args = parser.parse_args()
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
@@ -86,10 +88,13 @@ def main() -> None:
         "strength": lambda: bench.strength("default", count=50),
         "paper": lambda: bench.strength("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),
+        "designs": lambda: designs.table(bench, count=100),
+        "stages": lambda: designs.stages(bench, count=100),
         "speed": lambda: bench.speed(count=6),
         "memory": lambda: bench.memory(count=5, steps=5),
         "operator": lambda: subprocess.run([args.programs / "bench-operator"], check=True),
         "gateway": lambda: subprocess.run([args.programs / "bench-gateway"], check=True),
+        "calls": lambda: subprocess.run([args.programs / "bench-calls"], check=True),
     }
     for part in args.parts:
         print(f"\n## {part}\n", flush=True)

@@ -38,13 +38,18 @@ impl From<Error> for DecodeError {
 /// Decodes a file of any rate, depth and channel count to mono at [`SAMPLE_RATE_HZ`]. Decoding
 /// stops as soon as the recording proves longer than `max_seconds`.
 pub fn decode(file: Vec<u8>, max_seconds: u32) -> Result<Vec<f32>, DecodeError> {
+    decode_at(file, max_seconds, SAMPLE_RATE_HZ)
+}
+
+/// As [`decode`], to another rate.
+pub fn decode_at(file: Vec<u8>, max_seconds: u32, to_hz: u32) -> Result<Vec<f32>, DecodeError> {
     // Some malformed headers trip assertions in the decoders, and one bad file must not end a run.
     let (samples, rate_hz) = std::panic::catch_unwind(|| decode_mono(file, max_seconds))
         .map_err(|_| DecodeError::Unreadable("its header is malformed".into()))??;
     if !samples.iter().all(|sample| sample.is_finite()) {
         return Err(DecodeError::NotFinite);
     }
-    Ok(resample(&samples, rate_hz, SAMPLE_RATE_HZ)?)
+    Ok(resample(&samples, rate_hz, to_hz)?)
 }
 
 fn decode_mono(file: Vec<u8>, max_seconds: u32) -> Result<(Vec<f32>, u32), DecodeError> {

@@ -4,9 +4,14 @@ use crate::SAMPLE_RATE_HZ;
 
 /// A mono 16-bit WAV file at [`SAMPLE_RATE_HZ`], with no metadata.
 pub fn encode_wav(samples: &[i16]) -> Result<Vec<u8>, hound::Error> {
+    encode_wav_at(samples, SAMPLE_RATE_HZ)
+}
+
+/// As [`encode_wav`], for samples at another rate.
+pub fn encode_wav_at(samples: &[i16], rate_hz: u32) -> Result<Vec<u8>, hound::Error> {
     let spec = hound::WavSpec {
         channels: 1,
-        sample_rate: SAMPLE_RATE_HZ,
+        sample_rate: rate_hz,
         bits_per_sample: 16,
         sample_format: hound::SampleFormat::Int,
     };

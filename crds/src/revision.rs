@@ -73,6 +73,9 @@ impl CaptchaPoolSpec {
         if let (Some(inputs), typos @ 1..) = (inputs.as_array_mut(), self.challenge.typos) {
             inputs.push(json!({"typos": typos}));
         }
+        if let (Some(inputs), Some(shape)) = (inputs.as_array_mut(), self.challenge.shape()) {
+            inputs.push(json!({"shape": shape}));
+        }
         inputs.to_string()
     }
 }

@@ -1,7 +1,7 @@
 //! Rules that a schema bound cannot state. Each stands in CEL for the API server and in Rust for
 //! the generator, side by side; an end-to-end test holds the two to the same verdicts.
 
-use crate::spec::{CaptchaPoolSpec, Loss};
+use crate::spec::{CaptchaPoolSpec, Design, Loss, Solver};
 
 pub(crate) struct Rule {
     /// The field to blame, from `spec`.
@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 9] = [
+pub(crate) const RULES: [Rule; 20] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -86,5 +86,100 @@ pub(crate) const RULES: [Rule; 9] = [
         message: "more than one replica needs gateway.redis, to share open challenges",
         cel: "!has(self.gateway) || self.gateway.replicas <= 1 || has(self.gateway.redis)",
         holds: |spec| (spec.gateway.iter()).all(|own| own.replicas <= 1 || own.redis.is_some()),
+    },
+    Rule {
+        field: ".gateway.sip",
+        message: "needs challenge.design Digits, since a telephone has only digits to answer with",
+        cel: "!has(self.gateway) || !has(self.gateway.sip) || self.challenge.design == 'Digits'",
+        holds: |spec| {
+            spec.challenge.design == Design::Digits
+                || spec.gateway.iter().all(|own| own.sip.is_none())
+        },
+    },
+    Rule {
+        field: ".challenge.maxBlindGuess",
+        message: "must be from 0.0001 to 1",
+        cel: "!has(self.challenge.maxBlindGuess) || self.challenge.maxBlindGuess >= 0.0001",
+        holds: |spec| (spec.challenge.max_blind_guess).is_none_or(|bound| bound >= 0.0001),
+    },
+    Rule {
+        field: ".challenge.design",
+        message: "Sentence has no length, silence, gaps, spoken instructions or noise to set",
+        cel: "self.challenge.design != 'Sentence' || !(has(self.challenge.length) \
+              || has(self.challenge.silenceMilliseconds) || has(self.challenge.gapMilliseconds) \
+              || has(self.challenge.spokenInstructions) || has(self.challenge.noisePercent))",
+        holds: |CaptchaPoolSpec { challenge: c, .. }| {
+            let numbers = [
+                c.length,
+                c.silence_milliseconds,
+                c.gap_milliseconds,
+                c.noise_percent,
+            ];
+            c.design != Design::Sentence || numbers == [None; 4] && c.spoken_instructions.is_none()
+        },
+    },
+    Rule {
+        field: ".challenge.typos",
+        message: "only Sentence forgives typos",
+        cel: "self.challenge.design == 'Sentence' || self.challenge.typos == 0",
+        holds: |spec| spec.challenge.design == Design::Sentence || spec.challenge.typos == 0,
+    },
+    Rule {
+        field: ".challenge.alphabet",
+        message: "is only for Alphanumeric, Pauses and Character",
+        cel: "!has(self.challenge.alphabet) \
+              || self.challenge.design in ['Alphanumeric', 'Pauses', 'Character']",
+        holds: |spec| {
+            let spelt = [Design::Alphanumeric, Design::Pauses, Design::Character];
+            spec.challenge.alphabet.is_none() || spelt.contains(&spec.challenge.design)
+        },
+    },
+    Rule {
+        field: ".challenge.alphabet",
+        message: "needs two different characters, and O counts as 0",
+        cel: "!has(self.challenge.alphabet) || self.challenge.alphabet.replace('O', '0') \
+              .split('').exists(c, !self.challenge.alphabet.replace('O', '0').startsWith(c))",
+        holds: |spec| spec.challenge.characters().len() >= 2,
+    },
+    Rule {
+        field: ".challenge.digits",
+        message: "is only for Digits, which takes its minCount and maxCount in place of length",
+        cel: "self.challenge.design == 'Digits' ? !has(self.challenge.length) \
+              : !has(self.challenge.digits)",
+        holds: |spec| match spec.challenge.design {
+            Design::Digits => spec.challenge.length.is_none(),
+            _ => spec.challenge.digits.is_none(),
+        },
+    },
+    Rule {
+        field: ".challenge.digits.minCount",
+        message: "must not be above maxCount",
+        cel: "!has(self.challenge.digits) \
+              || self.challenge.digits.minCount <= self.challenge.digits.maxCount",
+        holds: |spec| (spec.challenge.digits).is_none_or(|own| own.min_count <= own.max_count),
+    },
+    Rule {
+        field: ".source.corpus",
+        message: "Categories needs a corpus, with a folder of sounds for each category",
+        cel: "self.challenge.design != 'Categories' || has(self.source.corpus)",
+        holds: |spec| spec.challenge.design != Design::Categories || spec.source.corpus.is_some(),
+    },
+    Rule {
+        field: ".evaluation.solvers",
+        message: "Sentence has only Transcript",
+        cel: "self.challenge.design != 'Sentence' || !has(self.evaluation.solvers) \
+              || self.evaluation.solvers.all(s, s == 'Transcript')",
+        holds: |spec| {
+            let mut solvers = spec.evaluation.solvers.iter().flatten();
+            spec.challenge.design != Design::Sentence || solvers.all(|s| *s == Solver::Transcript)
+        },
+    },
+    Rule {
+        field: ".perturbation.loss",
+        message: "CTC needs a transcript, and sounds have none; use Encoder with Categories",
+        cel: "self.challenge.design != 'Categories' || self.perturbation.loss != 'CTC'",
+        holds: |spec| {
+            spec.challenge.design != Design::Categories || spec.perturbation.loss != Loss::Ctc
+        },
     },
 ];

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bytes::Bytes;
-use captchapool_pool::matches_with_typos;
+use captchapool_pool::design::Question;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,33 @@ struct Puzzle {
     /// Its use is remembered only for as long as this lasts.
     epoch: String,
     issued_ms: i64,
+    /// Rounds passed so far. A puzzle is good once, and so they are too.
+    #[serde(default)]
+    passed: u32,
+}
+
+/// What a visitor is asked, and how far they have come.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Task {
+    pub question: Question,
+    pub passed: u32,
+    /// Rounds after this one.
+    pub left: u32,
+}
+
+impl Task {
+    fn is_one_sentence(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+pub enum Outcome {
+    Wrong,
+    /// The puzzle for the next round, and its work.
+    Next(Ticket, u32),
+    Passed {
+        token: String,
+    },
 }
 
 /// The names are short because there is one of these for every open challenge.
@@ -47,21 +74,27 @@ struct Open {
     client_tag: String,
     #[serde(rename = "t")]
     issued_ms: i64,
+    #[serde(rename = "q", default, skip_serializing_if = "Task::is_one_sentence")]
+    task: Task,
 }
 
 impl Gateway {
     /// The puzzle and its work. Nothing is stored until it is solved.
     pub async fn set_puzzle(&self, client: Client, page: Page) -> Result<(Ticket, u32), Refusal> {
         self.shelf.check_not_empty()?;
-        let sealer = &self.config.get().sealer;
-        let unsolved = self.count_unsolved(sealer.tag(&client.octets()), 0).await?;
+        let client_tag = self.config.get().sealer.tag(&client.octets());
+        self.puzzle(page, self.count_unsolved(client_tag, 0).await?, 0)
+    }
+
+    fn puzzle(&self, page: Page, unsolved: u32, passed: u32) -> Result<(Ticket, u32), Refusal> {
         let puzzle = Puzzle {
             page,
             work: self.price(unsolved),
             epoch: self.state.epoch()?.to_string(),
             issued_ms: now_ms(),
+            passed,
         };
-        Ok((sealer.issue(PUZZLE, &puzzle), puzzle.work))
+        Ok((self.config.get().sealer.issue(PUZZLE, &puzzle), puzzle.work))
     }
 
     fn price(&self, unsolved: u32) -> u32 {
@@ -82,7 +115,7 @@ impl Gateway {
         client: Client,
         puzzle: &str,
         nonce: u32,
-    ) -> Result<Id, Refusal> {
+    ) -> Result<(Id, Task), Refusal> {
         let client_tag = self.config.get().sealer.tag(&client.octets());
         let puzzle = self.spend_puzzle(puzzle, nonce).await?;
         // Counted first, so that requests made side by side do not all pay the lowest price.
@@ -97,16 +130,18 @@ impl Gateway {
     async fn hand_out(
         &self,
         client_tag: Id,
-        Puzzle { page, work, .. }: Puzzle,
+        Puzzle {
+            page, work, passed, ..
+        }: Puzzle,
         unsolved: u32,
-    ) -> Result<Id, Refusal> {
+    ) -> Result<(Id, Task), Refusal> {
         // Cheap puzzles cannot be saved up, or fetched from another address.
         if 2 * work < self.price(unsolved) {
             return Err(Refusal::StalePuzzle);
         }
         self.check_rates(client_tag, &page).await?;
         let held = self.shelf.take()?;
-        let opened = self.store_challenge(&held, client_tag, page).await;
+        let opened = self.store_challenge(&held, client_tag, page, passed).await;
         match opened {
             Ok(_) => self.metrics.count_challenge(&held.claim.batch.revision),
             // Whatever was stored is under an id that nobody will learn.
@@ -151,13 +186,22 @@ impl Gateway {
         held: &Held,
         client_tag: Id,
         page: Page,
-    ) -> Result<Id, Refusal> {
+        passed: u32,
+    ) -> Result<(Id, Task), Refusal> {
         let (id, lifetime): (Id, _) = (rand::random(), self.answer_time());
         let open = Open {
             page,
             answer: held.clip.secret.answer.clone(),
             revision: held.claim.batch.revision.clone(),
             client_tag: hex::encode(client_tag),
+            task: Task {
+                question: held.clip.secret.question(),
+                left: self
+                    .settings
+                    .rounds(&held.clip.secret)
+                    .saturating_sub(passed + 1),
+                passed,
+            },
             issued_ms: now_ms(),
         };
         let sealed = self.config.get().sealer.seal(&id, &open).into();
@@ -168,7 +212,7 @@ impl Gateway {
         self.state
             .create((Kind::Challenge, id), sealed, lifetime)
             .await?;
-        Ok(id)
+        Ok((id, open.task))
     }
 
     pub async fn audio(&self, id: Id) -> Result<Bytes, Refusal> {
@@ -176,19 +220,29 @@ impl Gateway {
         (labelled.and_then(|audio| self.shelf.unlabel(&audio))).ok_or(Refusal::ChallengeGone)
     }
 
-    /// The token, if `response` is right. Either way the challenge is over.
-    pub async fn answer(&self, id: Id, response: &str) -> Result<Option<String>, Refusal> {
+    /// Right or wrong, this clip is over.
+    pub async fn answer(&self, id: Id, response: &str) -> Result<Outcome, Refusal> {
         let open = self.close(id).await?;
-        if !matches_with_typos(&open.answer, response, self.settings.challenge.typos) {
+        if !open
+            .task
+            .question
+            .accepts(&open.answer, response, self.settings.challenge.typos)
+        {
             self.metrics.count_answer(&open.revision, Answer::Failed);
-            return Ok(None);
+            return Ok(Outcome::Wrong);
         }
         self.metrics
             .count_answer(&open.revision, Answer::Passed(age(open.issued_ms)));
+        let mut unsolved = 0;
         if let Some(client_tag) = parse_id(&open.client_tag) {
-            self.count_unsolved(client_tag, -1).await.ok();
+            unsolved = self.count_unsolved(client_tag, -1).await.unwrap_or(0);
         }
-        Ok(Some(self.issue_token(open.page).await?))
+        if open.task.left > 0 {
+            let (ticket, work) = self.puzzle(open.page, unsolved, open.task.passed + 1)?;
+            return Ok(Outcome::Next(ticket, work));
+        }
+        let token = self.issue_token(open.page).await?;
+        Ok(Outcome::Passed { token })
     }
 
     pub async fn skip(&self, id: Id) -> Result<(), Refusal> {
@@ -197,7 +251,7 @@ impl Gateway {
         Ok(())
     }
 
-    pub async fn extend(&self, id: Id) -> Result<(), Refusal> {
+    pub async fn extend(&self, id: Id) -> Result<Task, Refusal> {
         let open = self.unseal(id, self.state.get((Kind::Challenge, id)).await?)?;
         let lifetime = self.answer_time();
         if age(open.issued_ms) > EXTENSIONS * lifetime {
@@ -205,7 +259,9 @@ impl Gateway {
         }
         let is_renewed = self.state.renew((Kind::Challenge, id), lifetime).await?
             && self.state.renew((Kind::Audio, id), lifetime).await?;
-        is_renewed.then_some(()).ok_or(Refusal::ChallengeGone)
+        is_renewed
+            .then_some(open.task)
+            .ok_or(Refusal::ChallengeGone)
     }
 
     async fn close(&self, id: Id) -> Result<Open, Refusal> {

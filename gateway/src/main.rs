@@ -10,6 +10,7 @@ mod sealer;
 mod serve;
 mod settings;
 mod shelf;
+mod sip;
 mod sites;
 mod state;
 mod supply;
@@ -59,6 +60,8 @@ async fn main() -> ExitCode {
 fn start_logs() {
     let filter = EnvFilter::try_from_default_env()
         .unwrap_or_else(|_| "warn,captchapool=info,aws_config=error".into());
+    // The SIP crate logs whole messages, which hold callers' numbers and keys.
+    let filter = filter.add_directive("rsipstack=error".parse().expect("it is a directive"));
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr);

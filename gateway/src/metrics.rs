@@ -12,6 +12,7 @@ use prometheus_client::registry::Registry;
 
 use crate::refusal::Refusal;
 use crate::settings::Settings;
+use crate::sip::Ending;
 use crate::{Gateway, work};
 
 const SOLVE_SECONDS: [u16; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256, 600];
@@ -33,6 +34,8 @@ pub enum Answer {
 
 pub struct Metrics {
     pub store_up: Gauge,
+    pub open_calls: Gauge,
+    calls: Family<Label, Counter>,
     pool: String,
     design: String,
     challenges: Family<Label<String>, Counter>,
@@ -47,6 +50,8 @@ impl Metrics {
     pub fn new(settings: &Settings) -> Self {
         let metrics = Self {
             store_up: Gauge::default(),
+            open_calls: Gauge::default(),
+            calls: Family::default(),
             pool: settings.pool_name.replace(['"', '\\', '\n'], "_"),
             design: format!("{:?}", settings.challenge.design),
             challenges: Family::default(),
@@ -67,7 +72,14 @@ impl Metrics {
         for result in ["passed", "refused", "error"] {
             let _ = metrics.verifications.get_or_create(&[("result", result)]);
         }
+        for (_, result) in Ending::NAMES {
+            let _ = metrics.calls.get_or_create(&[("result", result)]);
+        }
         metrics
+    }
+
+    pub fn count_call(&self, ending: Ending) {
+        self.calls.get_or_create(&[("result", ending.name())]).inc();
     }
 
     /// Starts a revision's series at zero.
@@ -142,6 +154,14 @@ impl Gateway {
             "Whether the store answers",
             own.store_up.clone(),
         );
+        if self.settings.sip.is_some() {
+            all.register("calls", "How telephone calls ended", own.calls.clone());
+            all.register(
+                "open_calls",
+                "Calls being challenged",
+                own.open_calls.clone(),
+            );
+        }
         for (name, help, value) in self.gauges() {
             let gauge: Gauge = Gauge::default();
             gauge.set(value as i64);

@@ -13,6 +13,7 @@ use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use crate::client::RequestLimit;
@@ -21,6 +22,7 @@ use crate::http;
 use crate::metrics::Metrics;
 use crate::settings::{self, Flags, Settings};
 use crate::shelf::Shelf;
+use crate::sip::Switchboard;
 use crate::state::{self, State};
 use crate::supply::{self, Supply};
 
@@ -84,6 +86,10 @@ impl Service {
                 future::pending(),
             ));
         }
+        let mut switchboard = None;
+        if let Some(policy) = &settings.sip {
+            switchboard = Some(Switchboard::open(&gateway, policy).await?);
+        }
         let (stop_supply, stopped) = oneshot::channel();
         tokio::spawn(supply::watch_revocations(
             supply.pool(),
@@ -96,10 +102,13 @@ impl Service {
             .ok();
         announce(&gateway, listener.local_addr()?);
 
+        let hang_up = CancellationToken::new();
+        let calls = switchboard.map(|switchboard| tokio::spawn(switchboard.run(hang_up.clone())));
         let stop = async {
             future::select_all(signals.iter_mut().map(|signal| signal.recv().boxed())).await;
             gateway.is_stopping.store(true, Ordering::Relaxed);
             sleep(settings.drain).await;
+            hang_up.cancel();
         };
         http::listen(
             listener,
@@ -108,6 +117,7 @@ impl Service {
             stop,
         )
         .await;
+        future::join_all(calls).await;
         stop_supply.send(()).ok();
         supplying.await?
     }

@@ -4,13 +4,17 @@ use std::fs::File;
 use std::io::Read;
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use captchapool_crds::spec::{Challenge, Gateway};
 use captchapool_crds::{MAX_MANIFEST_BYTES, parse_manifest};
 use captchapool_pool::store::S3Access;
+use captchapool_pool::{ClipSecret, design};
 use ipnet::IpNet;
+
+use crate::sip::{Policy, SipFlags};
 
 pub const MAX_FILE_BYTES: usize = MAX_MANIFEST_BYTES;
 
@@ -67,6 +71,9 @@ pub struct Flags {
     /// How long to go on serving, unready, after SIGTERM
     #[arg(long, value_name = "N", default_value_t = 0)]
     drain_seconds: u16,
+
+    #[command(flatten)]
+    sip: SipFlags,
 }
 
 pub struct Settings {
@@ -86,6 +93,18 @@ pub struct Settings {
     pub listen: SocketAddr,
     pub metrics_listen: Option<SocketAddr>,
     pub drain: Duration,
+    pub sip: Option<Arc<Policy>>,
+    pub sip_flags: SipFlags,
+}
+
+impl Settings {
+    /// The clips in a row that pass. A clip that the manifest does not describe says so itself.
+    pub fn rounds(&self, clip: &ClipSecret) -> u32 {
+        match &clip.script {
+            Some(script) if script.question.design != self.challenge.design => script.rounds,
+            _ => design::rounds(&self.challenge),
+        }
+    }
 }
 
 impl Flags {
@@ -115,7 +134,9 @@ impl Flags {
             },
             challenge: spec.map(|spec| spec.challenge.clone()).unwrap_or_default(),
             shelf_life: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
-            trusted_proxies: proxies.map(|text| network(text)).collect::<Result<_>>()?,
+            trusted_proxies: proxies
+                .map(|text| network("the trusted proxy", text))
+                .collect::<Result<_>>()?,
             keys: self.keys.map_or_else(default_keys, Ok)?,
             has_demo: self.demo || self.sites.is_none(),
             sites: self.sites,
@@ -124,6 +145,10 @@ impl Flags {
             listen: self.listen,
             metrics_listen: self.metrics_listen,
             drain: Duration::from_secs(self.drain_seconds.into()),
+            sip: (gateway.sip.as_ref().map(Policy::new))
+                .transpose()?
+                .map(Arc::new),
+            sip_flags: self.sip,
             gateway,
         })
     }
@@ -142,13 +167,11 @@ pub fn read_small(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn network(text: &str) -> Result<IpNet> {
+pub fn network(what: &str, text: &str) -> Result<IpNet> {
     (text
         .parse()
         .or_else(|_| text.parse::<IpAddr>().map(IpNet::from)))
-    .map_err(|_| {
-        anyhow!("the trusted proxy {text:?} is not an address or a network such as 10.0.0.0/8")
-    })
+    .map_err(|_| anyhow!("{what} {text:?} is not an address or a network such as 10.0.0.0/8"))
 }
 
 /// Where the generator keeps its keys.

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
+use captchapool_crds::spec::Design;
 use captchapool_pool::{BatchId, Clip};
 use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
@@ -100,11 +101,24 @@ impl Shelf {
     }
 
     pub fn take(&self) -> Result<Held, Refusal> {
-        self.demand.fetch_add(1, Relaxed);
-        self.asked.notify_one();
+        self.note_demand();
         let mut clips = self.clips.lock();
         let next = std::iter::from_fn(|| clips.pop_front()).find(|held| self.is_good(held));
         next.ok_or_else(|| self.why_empty())
+    }
+
+    /// Leaves clips of other designs, which a pool has for a while after it changes design.
+    pub fn take_of(&self, design: Design) -> Option<Held> {
+        let mut clips = self.clips.lock();
+        let suits =
+            |held: &Held| held.clip.secret.question().design == design && self.is_good(held);
+        let position = clips.iter().position(suits)?;
+        clips.remove(position)
+    }
+
+    pub fn note_demand(&self) {
+        self.demand.fetch_add(1, Relaxed);
+        self.asked.notify_one();
     }
 
     /// For a clip that was taken and that nobody can have heard.

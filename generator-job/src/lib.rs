@@ -16,6 +16,7 @@ mod retrain;
 mod run;
 mod signals;
 mod site;
+mod solver;
 pub mod source;
 mod specimen;
 pub mod stores;

@@ -12,7 +12,7 @@ use crate::models::Models;
 use crate::run::Panel;
 use crate::signals::Signals;
 use crate::source::corpus::Corpus;
-use crate::source::{Source, Synthesizer};
+use crate::source::{Composer, Source, Synthesizer};
 
 pub struct Site {
     /// Pinned to the version of the targets that is in use.
@@ -61,12 +61,15 @@ impl Site {
 
     /// `ledger` is the pool that remembers which recordings of a corpus have been used.
     pub fn source(&self, ledger: &Pool) -> Result<Box<dyn Source>> {
+        let threads = self.hardware.threads_a_worker();
+        if self.spec.challenge.shape().is_some() {
+            return Ok(Box::new(Composer::load(&self.spec, &self.models, threads)?));
+        }
         if let Some(corpus) = &self.spec.source.corpus {
             let corpus = Corpus::open(corpus, &self.models.stores, ledger, &self.keys)?;
             return Ok(Box::new(corpus));
         }
         let voices = self.spec.source.synthesized.clone().unwrap_or_default();
-        let threads = (self.hardware.cores / self.hardware.workers).max(1);
         Ok(Box::new(Synthesizer::load(&voices, &self.models, threads)?))
     }
 }

@@ -3,15 +3,17 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
-use captchapool_audio::{decode, to_i16};
+use captchapool_audio::{SAMPLE_RATE_HZ, decode_at, resample, to_f32, to_i16};
+use captchapool_pool::design::{Question, Script};
 use captchapool_pool::{BatchId, PoolError};
 use tracing::warn;
 
 use crate::run::Outcome;
 use crate::site::Site;
+use crate::solver::body;
 use crate::source::Utterance;
 
-const MAX_CLIP_SECONDS: u32 = 60;
+const MAX_CLIP_SECONDS: u32 = 120;
 
 #[derive(Clone)]
 pub struct Specimen {
@@ -19,6 +21,9 @@ pub struct Specimen {
     /// `None` for a clip that was made only to be judged.
     pub batch: Option<BatchId>,
     pub answer: String,
+    /// `None` for a sentence.
+    pub script: Option<Script>,
+    /// As it reaches a listener: a clip for the telephone has been down the line.
     pub served: Vec<i16>,
     /// `None` if its batch was stored without sources.
     pub clean: Option<Vec<i16>>,
@@ -28,25 +33,53 @@ pub struct Specimen {
 
 impl Specimen {
     pub fn utterance(&self) -> Option<Utterance> {
-        Some(Utterance {
+        let mut utterance = Utterance {
             samples: self.clean.clone()?,
-            transcript: self.answer.clone(),
+            transcript: self.transcript(),
             origin: String::new(),
-        })
+            script: self.script.clone(),
+        };
+        let wave = resample(
+            &to_f32(&utterance.samples),
+            SAMPLE_RATE_HZ,
+            utterance.rate_hz(),
+        );
+        utterance.samples = to_i16(&wave.ok()?);
+        Some(utterance)
+    }
+
+    pub fn question(&self) -> Question {
+        Question::of(self.script.as_ref())
+    }
+
+    pub fn transcript(&self) -> String {
+        let script = self.script.as_ref();
+        script.map_or_else(|| self.answer.clone(), |script| script.words().join(" "))
+    }
+
+    /// The part of either form that holds the answer.
+    pub fn body<'a>(&self, samples: &'a [i16]) -> &'a [i16] {
+        self.script
+            .as_ref()
+            .map_or(samples, |script| body(samples, script))
     }
 }
 
-impl From<Outcome> for Specimen {
-    fn from(outcome: Outcome) -> Self {
-        Self {
-            answer: outcome.answer(),
+impl TryFrom<Outcome> for Specimen {
+    type Error = anyhow::Error;
+
+    fn try_from(outcome: Outcome) -> Result<Self> {
+        let utterance = outcome.utterance;
+        Ok(Self {
+            answer: utterance.answer(),
             id: outcome.id,
             batch: None,
-            served: outcome.samples,
-            clean: Some(outcome.utterance.samples),
+            served: to_i16(&utterance.as_heard(&outcome.samples)?),
+            clean: Some(to_i16(&utterance.as_heard(&utterance.samples)?)),
+            script: utterance.script,
             snr_db: outcome.snr_db,
             stoi: outcome.stoi,
-        }
+        })
     }
 }
 
@@ -71,7 +104,7 @@ impl Site {
         Ok(used)
     }
 
-    /// The clips of `batches`, read only as they are asked for.
+    /// The clips of `batches` that are of the spec's design, read only as they are asked for.
     pub fn specimens(
         &self,
         batches: impl IntoIterator<Item = BatchId>,
@@ -102,15 +135,30 @@ impl Site {
         let clips = self.wait(self.pool.read_used_batch(id, &self.keys))?;
         let sources = self.wait(self.pool.read_sources(id, &clips, &self.keys))?;
         let mut sources = sources.into_iter().flatten();
-        let samples = |wav: &[u8]| decode(wav.to_vec(), MAX_CLIP_SECONDS).map(|wave| to_i16(&wave));
         let mut specimens = Vec::new();
         for clip in clips {
+            let source = sources.next();
+            // Stock of the design before is on its way out, and the solvers are not made for it.
+            if clip.secret.question().design != self.spec.challenge.design {
+                continue;
+            }
+            let form = Utterance {
+                samples: Vec::new(),
+                transcript: clip.secret.transcript,
+                origin: clip.secret.origin,
+                script: clip.secret.script,
+            };
+            let samples = |wav: &[u8]| -> Result<Vec<i16>> {
+                let stored = decode_at(wav.to_vec(), MAX_CLIP_SECONDS, form.rate_hz())?;
+                Ok(to_i16(&form.as_heard(&to_i16(&stored))?))
+            };
             specimens.push(Specimen {
                 served: samples(&clip.wav)?,
-                clean: sources.next().map(|wav| samples(&wav)).transpose()?,
+                clean: source.map(|wav| samples(&wav)).transpose()?,
                 batch: Some(id.clone()),
                 id: clip.id,
                 answer: clip.secret.answer,
+                script: form.script,
                 snr_db: clip.snr_db,
                 stoi: clip.stoi,
             });

@@ -6,6 +6,7 @@ use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::design::{Question, Script};
 use crate::keyring::Sealed;
 use crate::{BatchId, Keyring, PoolError, sha256_hex};
 
@@ -14,6 +15,7 @@ pub const FORMAT_VERSION: u32 = 1;
 
 /// The sealed answers are padded to this much a clip, so that their length says nothing of them.
 const SECRET_PADDING_BYTES: usize = 512;
+const SCRIPT_PADDING_BYTES: usize = 4096;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clip {
@@ -32,6 +34,15 @@ pub struct ClipSecret {
     pub transcript: String,
     /// The voice or the recording.
     pub origin: String,
+    /// `None` for a sentence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub script: Option<Script>,
+}
+
+impl ClipSecret {
+    pub fn question(&self) -> Question {
+        Question::of(self.script.as_ref())
+    }
 }
 
 impl fmt::Debug for ClipSecret {
@@ -70,10 +81,13 @@ pub(crate) fn encode(id: &BatchId, clips: &[Clip], keys: &Keyring) -> (Bytes, By
     let entries: Vec<ClipEntry> = clips.iter().map(entry).collect();
     let secrets: Vec<&ClipSecret> = clips.iter().map(|clip| &clip.secret).collect();
     let mut plain = serde_json::json!(secrets).to_string().into_bytes();
+    let padding = if secrets.iter().any(|secret| secret.script.is_some()) {
+        SCRIPT_PADDING_BYTES
+    } else {
+        SECRET_PADDING_BYTES
+    };
     plain.resize(
-        plain
-            .len()
-            .next_multiple_of(SECRET_PADDING_BYTES * clips.len().max(1)),
+        plain.len().next_multiple_of(padding * clips.len().max(1)),
         b' ',
     );
     let manifest = Manifest {

@@ -29,6 +29,18 @@ impl Rate {
             upper: bound(spread).clamp(k / n, 1.0),
         })
     }
+
+    /// The chance of passing `rounds` clips in a row, for one who can always fall back on a blind
+    /// guess at a clip. The counts stay those of single clips.
+    pub fn for_challenge(self, blind_guess: f64, rounds: u32) -> Self {
+        let passes = |chance: f64| chance.max(blind_guess).powf(f64::from(rounds));
+        Self {
+            sroa: passes(self.sroa),
+            lower: passes(self.lower),
+            upper: passes(self.upper),
+            ..self
+        }
+    }
 }
 
 /// How one attack did.
@@ -98,10 +110,17 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct EvaluationReport {
-    /// The share of clips that any judge solves under any clean-up. `None` if a judge was down.
+    /// How often an attacker passes a challenge, and never less than `blind_guess`. `None` if a
+    /// judge was down.
     pub sroa: Option<f64>,
     /// The same, by the judges that answered. With one down, the truth may be higher.
     pub rate: Option<Rate>,
+    /// How often the best guess passes a whole challenge.
+    #[serde(default)]
+    pub blind_guess: f64,
+    /// The clips in a challenge. The judges' own rates are for one clip.
+    #[serde(default = "one_round")]
+    pub rounds: u32,
     #[serde(rename = "maxSRoA")]
     pub max_sroa: f64,
     pub verdict: Verdict,
@@ -117,6 +136,10 @@ pub struct EvaluationReport {
     pub quality: Quality,
     pub judges: Vec<JudgeReport>,
     pub finished_at: Timestamp,
+}
+
+fn one_round() -> u32 {
+    1
 }
 
 impl EvaluationReport {

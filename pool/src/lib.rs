@@ -5,6 +5,7 @@ mod answer;
 mod batch;
 mod batch_id;
 mod checkpoints;
+pub mod design;
 mod error;
 mod evaluation;
 mod inventory;

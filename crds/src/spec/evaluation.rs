@@ -3,7 +3,7 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{CaptchaPoolSpec, SecretRef};
+use super::{CaptchaPoolSpec, Design, SecretRef};
 use crate::revision::short_hash;
 use crate::{Interval, ModelRef};
 
@@ -27,6 +27,16 @@ pub struct Evaluation {
 
     /// Also scores each judge with its words snapped to the synthesiser's public grammar.
     pub snap_to_grammar: bool,
+
+    /// For designs other than `Sentence`: the attacks to try. If unset, all that suit the design.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 4))]
+    pub solvers: Option<Vec<Solver>>,
+
+    /// How many clips the `Bot` and the `Network` make for themselves to learn from; 150 if unset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 10, max = 2000))]
+    pub training_clips: Option<u32>,
 
     /// What is done to a clip before each judge hears it: `None`, `Quick` or `Full`.
     pub clean_ups: CleanUps,
@@ -57,6 +67,8 @@ impl Default for Evaluation {
             endpoints: Vec::new(),
             shadow_attacker: None,
             snap_to_grammar: true,
+            solvers: None,
+            training_clips: None,
             clean_ups: CleanUps::Quick,
             sample: 50,
             max_sample: 400,
@@ -70,6 +82,17 @@ impl Evaluation {
     /// `maxSRoA`, or its default.
     pub fn limit(&self) -> f64 {
         self.max_sroa.unwrap_or(DEFAULT_MAX_SROA)
+    }
+
+    /// The attacks on clips of `design`. A speech recogniser has no words for sounds.
+    pub fn solvers_for(&self, design: Design) -> Vec<Solver> {
+        use Solver::{Bot, Network, Transcript, Vocabulary};
+        self.solvers.clone().unwrap_or_else(|| match design {
+            Design::Sentence => vec![Transcript],
+            Design::Categories => vec![Network],
+            Design::Digits => vec![Transcript, Vocabulary, Bot, Network],
+            _ => vec![Transcript, Vocabulary, Network],
+        })
     }
 
     /// Clips that go to an endpoint leave the stock, so at most half of it is sampled then.
@@ -90,6 +113,14 @@ impl Evaluation {
         };
         short_hash(&serde_json::json!(timeless).to_string())
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub enum Solver {
+    Transcript,
+    Vocabulary,
+    Bot,
+    Network,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

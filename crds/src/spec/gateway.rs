@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::jobs::labels;
-use super::{Resources, SecretRef, Toleration};
+use super::{NETWORK, Resources, SecretRef, Sip, Toleration};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
@@ -24,10 +24,7 @@ pub struct Gateway {
 
     /// The addresses or networks, such as `10.0.0.0/8`, whose `X-Forwarded-For` is believed.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[schemars(
-        length(max = 64),
-        inner(pattern(r"^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$"))
-    )]
+    #[schemars(length(max = 64), inner(pattern(NETWORK)))]
     pub trusted_proxies: Vec<String>,
 
     /// The hashes that a clip costs a client with no failures, on average, while stock is high.
@@ -52,6 +49,10 @@ pub struct Gateway {
 
     /// Accepts the public test keys that always pass or always fail. Never in production.
     pub test_keys: bool,
+
+    /// Also challenges telephone calls, on port 5060 over UDP and TCP. Needs the `Digits` design.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sip: Option<Sip>,
 
     /// CPU and memory for each pod. The requests are 100m and 128Mi if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -81,6 +82,7 @@ impl Default for Gateway {
             token_seconds: 300,
             audio_memory_mib: 256,
             test_keys: false,
+            sip: None,
             resources: None,
             node_selector: BTreeMap::new(),
             tolerations: Vec::new(),

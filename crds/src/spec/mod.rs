@@ -1,18 +1,22 @@
 //! What a platform team writes. Doc comments on fields become `kubectl explain`.
 
+mod challenge;
 mod evaluation;
 mod gateway;
 mod jobs;
 mod perturbation;
 mod retraining;
+mod sip;
 mod source;
 mod storage;
 
-pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker};
+pub use challenge::{Challenge, Design, Digits, Shape};
+pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker, Solver};
 pub use gateway::{Gateway, Limits, Redis};
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};
 pub use perturbation::{Bpda, Loss, Method, Perturbation, Precision};
 pub use retraining::Retraining;
+pub use sip::{HandOver, Peer, Sip};
 pub use source::{Corpus, Source, Synthesized, Voice};
 pub use storage::{DeletionPolicy, SecretRef, Storage};
 
@@ -24,6 +28,9 @@ use crate::{CaptchaPoolStatus, Interval};
 
 /// A lower-case Kubernetes object name.
 const OBJECT_NAME: &str = r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
+
+/// An IP address, or a network in CIDR form.
+const NETWORK: &str = r"^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$";
 
 /// The stock to keep and the recipe that makes it. Only `storage` is required.
 #[derive(CustomResource, Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -111,24 +118,6 @@ impl Default for Refresh {
             interval: Interval::hours(24),
         }
     }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Challenge {
-    /// `Sentence`: the listener types the sentence that they hear.
-    pub design: Design,
-
-    /// How many words of five letters or more may be one keystroke off. That can let a near word
-    /// through, so admission and evaluation allow recognisers the same.
-    #[schemars(range(min = 0, max = 3))]
-    pub typos: u32,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub enum Design {
-    #[default]
-    Sentence,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -13,7 +13,8 @@ use crate::refusal::Refusal;
 
 /// Fetch the clip, as often as wanted until the challenge ends.
 ///
-/// It starts at once. A player should wait a second first, for a screen reader to fall silent.
+/// A `Sentence` starts at once, so a player should wait a second first, for a screen reader to fall
+/// silent. The other designs start with their own silence.
 #[utoipa::path(get, path = "/v1/challenges/{id}/audio", tag = "widget",
     params(("id" = String, Path), ("Range" = Option<String>, Header, description = "One range of bytes")),
     responses(

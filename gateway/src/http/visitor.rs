@@ -9,7 +9,9 @@ use utoipa::ToSchema;
 use super::Shared;
 use super::extract::{ChallengeId, Payload, Visitor, header_text};
 use super::reply::Problem;
+use crate::challenges::{Outcome, Task};
 use crate::refusal::Refusal;
+use crate::sealer::Ticket;
 use crate::sites::is_plain;
 use crate::test_keys;
 use crate::tokens::Page;
@@ -31,16 +33,29 @@ pub struct PuzzleRequest {
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 pub enum PuzzleReply {
-    /// Find a 32-bit nonce such that the first four bytes of SHA-256(seed, nonce), times `work`,
-    /// are under 2^32. Numbers are big-endian.
-    Puzzle {
-        puzzle: String,
-        /// 16 bytes in hex.
-        seed: String,
-        work: u32,
-    },
+    Puzzle(Puzzle),
     /// For a test key that always passes.
     Passed(Verdict),
+}
+
+/// Find a 32-bit nonce such that the first four bytes of SHA-256(seed, nonce), times `work`, are
+/// under 2^32. Numbers are big-endian.
+#[derive(Serialize, ToSchema)]
+pub struct Puzzle {
+    puzzle: String,
+    /// 16 bytes in hex.
+    seed: String,
+    work: u32,
+}
+
+impl Puzzle {
+    fn new(ticket: Ticket, work: u32) -> Self {
+        Self {
+            puzzle: ticket.text,
+            seed: hex::encode(ticket.id),
+            work,
+        }
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -55,6 +70,14 @@ pub struct Challenge {
     id: String,
     /// What the clip asks of the listener, such as `Sentence`.
     design: String,
+    /// What to do, in English.
+    instructions: String,
+    /// The character or the kind of sound to count, for a page with its own wording.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    subject: String,
+    /// This clip's place, from 1, among the `rounds` that must all be right.
+    round: u32,
+    rounds: u32,
     /// Seconds left to answer.
     expires_in: u32,
 }
@@ -74,6 +97,9 @@ pub struct Verdict {
     /// Seconds for which the token is good.
     #[serde(skip_serializing_if = "Option::is_none")]
     expires_in: Option<u32>,
+    /// The answer was right and there is another round. This puzzle buys its clip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next: Option<Puzzle>,
 }
 
 /// Ask for the proof of work that a clip costs.
@@ -108,11 +134,7 @@ pub async fn puzzle(
         site: request.sitekey,
     };
     let (ticket, work) = gateway.set_puzzle(client, page).await?;
-    Ok(Json(PuzzleReply::Puzzle {
-        puzzle: ticket.text,
-        seed: hex::encode(ticket.id),
-        work,
-    }))
+    Ok(Json(PuzzleReply::Puzzle(Puzzle::new(ticket, work))))
 }
 
 /// Trade a solved puzzle for a clip that nobody else will ever get.
@@ -127,8 +149,8 @@ pub async fn challenge(
 ) -> Reply<Challenge> {
     // As a task, since a handler is dropped if its client hangs up, and a clip would go uncounted.
     let opening = tokio::spawn(async move {
-        let id = gateway.open_challenge(client, &puzzle, nonce).await?;
-        Ok(describe(&gateway, &id))
+        let (id, task) = gateway.open_challenge(client, &puzzle, nonce).await?;
+        Ok(describe(&gateway, &id, task))
     });
     opening.await.expect("opening a challenge does not panic")
 }
@@ -146,8 +168,14 @@ pub async fn answer(
     ChallengeId(id): ChallengeId,
     Payload(attempt): Payload<Attempt>,
 ) -> Reply<Verdict> {
-    let token = gateway.answer(id, &attempt.answer).await?;
-    Ok(Json(verdict(&gateway, token)))
+    Ok(Json(match gateway.answer(id, &attempt.answer).await? {
+        Outcome::Wrong => verdict(&gateway, None),
+        Outcome::Passed { token } => verdict(&gateway, Some(token)),
+        Outcome::Next(ticket, work) => Verdict {
+            next: Some(Puzzle::new(ticket, work)),
+            ..verdict(&gateway, None)
+        },
+    }))
 }
 
 /// Start the time to answer again.
@@ -162,8 +190,8 @@ pub async fn extend(
     State(gateway): State<Shared>,
     ChallengeId(id): ChallengeId,
 ) -> Reply<Challenge> {
-    gateway.extend(id).await?;
-    Ok(describe(&gateway, &id))
+    let task = gateway.extend(id).await?;
+    Ok(describe(&gateway, &id, task))
 }
 
 /// Give a challenge up.
@@ -181,10 +209,14 @@ pub async fn skip(
     gateway.skip(id).await.map(|()| StatusCode::NO_CONTENT)
 }
 
-fn describe(gateway: &Shared, id: &[u8]) -> Json<Challenge> {
+fn describe(gateway: &Shared, id: &[u8], task: Task) -> Json<Challenge> {
     Json(Challenge {
         id: hex::encode(id),
-        design: format!("{:?}", gateway.settings.challenge.design),
+        design: format!("{:?}", task.question.design),
+        instructions: task.question.instructions(),
+        subject: task.question.subject,
+        round: task.passed + 1,
+        rounds: task.passed + 1 + task.left,
         expires_in: gateway.settings.gateway.answer_seconds,
     })
 }
@@ -196,6 +228,7 @@ fn verdict(gateway: &Shared, token: Option<String>) -> Verdict {
             .is_some()
             .then_some(gateway.settings.gateway.token_seconds),
         token,
+        next: None,
     }
 }
 

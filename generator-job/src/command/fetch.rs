@@ -35,7 +35,9 @@ impl Fetch {
         {
             recogniser::load(&models, model, compute)?;
         }
-        if spec.source.corpus.is_none() {
+        let is_instructed =
+            (spec.challenge.shape()).is_some_and(|shape| shape.has_spoken_instructions);
+        if spec.source.corpus.is_none() || is_instructed {
             Synthesizer::load(&spec.source.synthesized.unwrap_or_default(), &models, 1)?;
         }
         super::print(format!("The models are in {}", models.cache.display()))

@@ -1,7 +1,9 @@
 use anyhow::Result;
+use captchapool_pool::design;
 
 use super::inputs::ManifestArgs;
 use super::print;
+use crate::source::Library;
 use crate::source::corpus::Catalogue;
 
 #[derive(clap::Args)]
@@ -17,7 +19,18 @@ pub struct Validate {
 impl Validate {
     pub fn run(self) -> Result<()> {
         let (pool, stores) = self.manifest.load()?;
-        if let Some(corpus) = &pool.spec.source.corpus {
+        let (corpus, challenge) = (pool.spec.source.corpus.as_ref(), &pool.spec.challenge);
+        if let Some(shape) = challenge.shape() {
+            let open = |corpus| Library::open(corpus, &shape, &stores);
+            if let Some(library) = corpus.map(open).transpose()?.filter(|_| self.reveal) {
+                print(library.words().join("\n"))?;
+            }
+            let (chance, rounds) = (design::blind_guess(challenge), design::rounds(challenge));
+            print(format!(
+                "Rounds: {rounds}. The best blind guess passes 1 challenge in {:.0}",
+                chance.powf(-f64::from(rounds))
+            ))?;
+        } else if let Some(corpus) = corpus {
             let store = stores.open(&corpus.uri)?;
             let recordings = stores
                 .wait(Catalogue::read(store.as_ref()))?

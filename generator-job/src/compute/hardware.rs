@@ -73,6 +73,10 @@ impl HardwareArgs {
 }
 
 impl Hardware {
+    pub fn threads_a_worker(&self) -> usize {
+        (self.cores / self.workers).max(1)
+    }
+
     /// Does `work` on every item, with the workers side by side, and keeps their order.
     pub(crate) fn spread<T: Sync, R: Send>(
         &self,

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use anyhow::Result;
 use tch::{Device, Tensor};
 
@@ -16,13 +18,13 @@ pub trait Judge: Send + Sync {
 }
 
 pub struct Local {
-    model: Box<dyn Recogniser>,
+    model: Arc<dyn Recogniser>,
     device: Device,
     batch_limit: BatchLimit,
 }
 
 impl Local {
-    pub fn new(model: Box<dyn Recogniser>, hardware: &Hardware) -> Self {
+    pub fn new(model: Arc<dyn Recogniser>, hardware: &Hardware) -> Self {
         Self {
             model,
             device: hardware.compute.device,

@@ -1,78 +1,34 @@
 //! Every judge that a spec names, and the clean-ups that they try.
 
-use std::sync::OnceLock;
-
 use anyhow::{Error, Result, anyhow};
 use captchapool_audio::clean_up::{self, CleanUp, CleanUpError};
 use captchapool_audio::{SAMPLE_RATE_HZ, to_f32};
-use captchapool_crds::spec::CleanUps;
-use captchapool_pool::JudgeState;
-use tracing::warn;
+use captchapool_crds::spec::{CleanUps, Design};
+use captchapool_pool::{JudgeState, design};
 
-use super::endpoint::Endpoint;
-use super::judge::{Judge, Local};
-use super::score::{Findings, Heard, Row, Trial};
-use super::shadow::{self, Shadow};
+use super::judge::Judge;
+use super::score::{Findings, Heard, Odds, Row, Trial};
+use super::seats::{Seat, seat_all};
 use crate::compute::{Hardware, memory};
 use crate::failure::refusal;
-use crate::recogniser;
 use crate::site::Site;
 use crate::source::grammar;
 use crate::specimen::Specimen;
 
-const SHADOW_ATTACKER: &str = "shadow-attacker";
 const MAX_NOTE_CHARS: usize = 300;
 
 pub struct Jury {
+    pub odds: Odds,
     seats: Vec<Seat>,
     clean_ups: Vec<CleanUp>,
     may_snap: bool,
     typos: u32,
 }
 
-struct Seat {
-    name: String,
-    note: Option<String>,
-    /// `None` for a judge that could not be reached, or is not trained yet.
-    judge: Option<Box<dyn Judge>>,
-    /// Once set, the judge is asked no more.
-    failure: OnceLock<Error>,
-}
-
-impl Seat {
-    fn new<J: Judge + 'static>(name: String, judge: Result<J>) -> Self {
-        let mut seat = Self::empty(name);
-        match judge {
-            Ok(judge) => seat.judge = Some(Box::new(judge)),
-            Err(error) => seat.fail(error),
-        }
-        seat
-    }
-
-    fn empty(name: String) -> Self {
-        Self {
-            name,
-            note: None,
-            judge: None,
-            failure: OnceLock::new(),
-        }
-    }
-
-    fn fail(&self, error: Error) {
-        warn!("the judge {} is down: {error:#}", self.name);
-        self.failure.get_or_init(|| error);
-    }
-
-    fn present(&self) -> Option<&dyn Judge> {
-        let judge = self.judge.as_deref();
-        judge.filter(|_| self.failure.get().is_none())
-    }
-}
-
 impl Jury {
     /// A judge that cannot be had is seated as down. A clean-up that cannot run is an error.
     pub fn convene(site: &Site) -> Result<Self> {
-        let (settings, hardware) = (&site.spec.evaluation, &site.hardware);
+        let (settings, challenge) = (&site.spec.evaluation, &site.spec.challenge);
         let clean_ups = match settings.clean_ups {
             CleanUps::None => clean_up::none(),
             CleanUps::Quick => clean_up::quick(),
@@ -82,34 +38,15 @@ impl Jury {
         apply(&clean_ups, &vec![1; SAMPLE_RATE_HZ as usize / 4])
             .map_err(|error| refusal(format!("spec.evaluation.cleanUps: {error}")))?;
 
-        let local = |model: Result<_>| model.map(|model| Local::new(model, hardware));
-        let mut seats = Vec::new();
-        for name in &settings.judges {
-            let model = recogniser::load(&site.models, name, hardware.compute);
-            seats.push(Seat::new(name.to_string(), local(model)));
-        }
-        for (index, spec) in settings.endpoints.iter().enumerate() {
-            let name = format!("{} at {}", spec.model, spec.url);
-            seats.push(Seat::new(name, Endpoint::connect(spec, index)));
-        }
-        if let Some(spec) = &settings.shadow_attacker {
-            let name = SHADOW_ATTACKER.to_owned();
-            seats.push(match shadow::load(site, spec) {
-                Ok(Shadow { model, note }) => Seat {
-                    note: Some(note),
-                    ..match model {
-                        Some(model) => Seat::new(name, local(Ok(model))),
-                        None => Seat::empty(name),
-                    }
-                },
-                Err(error) => Seat::new(name, local(Err(error))),
-            });
-        }
         Ok(Self {
-            seats,
+            odds: Odds {
+                blind_guess: design::blind_guess(challenge),
+                rounds: design::rounds(challenge),
+            },
+            seats: seat_all(site),
             clean_ups,
-            may_snap: settings.snap_to_grammar,
-            typos: site.spec.challenge.typos,
+            may_snap: settings.snap_to_grammar && challenge.design == Design::Sentence,
+            typos: challenge.typos,
         })
     }
 
@@ -123,8 +60,13 @@ impl Jury {
     pub fn attack(&self, hardware: &Hardware, specimens: &[Specimen]) -> Result<Vec<Trial>> {
         hardware.spread(specimens, |specimen| {
             memory::release_freed();
-            let mut waves = apply(&self.clean_ups, &specimen.served)?;
-            waves.extend(specimen.clean.as_deref().map(to_f32));
+            let mut waves = apply(&self.clean_ups, specimen.body(&specimen.served))?;
+            waves.extend(
+                specimen
+                    .clean
+                    .iter()
+                    .map(|clean| to_f32(specimen.body(clean))),
+            );
             let hear = |seat: &Seat| {
                 let heard = seat.present()?.hear(&waves);
                 let mut attacked = heard.map_err(|error| seat.fail(error)).ok()?;
@@ -137,6 +79,8 @@ impl Jury {
             let snap = |heard: &Option<Heard>| Some(heard.as_ref()?.map(grammar::snap));
             Ok(Trial {
                 answer: specimen.answer.clone(),
+                question: specimen.question(),
+                transcript: specimen.transcript(),
                 typos: self.typos,
                 snapped: is_grammatical.then(|| plain.iter().map(snap).collect()),
                 plain,
@@ -162,7 +106,7 @@ impl Jury {
         };
         let rows: Vec<Row> = self.seats.iter().map(row).collect();
         let clean_ups: Vec<&str> = self.clean_ups.iter().map(CleanUp::name).collect();
-        Findings::new(&rows, &clean_ups, trials)
+        Findings::new(&rows, &clean_ups, trials, self.odds)
     }
 
     /// Fails if a judge is down.

@@ -3,9 +3,12 @@
 mod endpoint;
 mod judge;
 mod jury;
+mod learners;
 mod score;
+mod seats;
 pub mod shadow;
 
+pub use judge::Judge;
 pub use jury::Jury;
 pub use score::quality;
 
@@ -66,13 +69,19 @@ pub fn evaluate(site: &Site, mut live: Vec<BatchId>, count: Option<u32>) -> Resu
         }
         wanted = (2 * wanted).min(most);
     };
-    ensure!(!sample.is_empty(), "every clip left the stock meanwhile");
+    ensure!(
+        !sample.is_empty(),
+        "the stock has no clip of the {:?} design left",
+        site.spec.challenge.design
+    );
 
     let batches = sample.iter().flat_map(|specimen| &specimen.batch);
     let revisions: BTreeSet<String> = batches.map(|batch| batch.revision.clone()).collect();
     let report = EvaluationReport {
         sroa: findings.complete_rate().map(|rate| rate.sroa),
         rate: findings.rate,
+        blind_guess: jury.odds.blind_guess.powf(jury.odds.rounds.into()),
+        rounds: jury.odds.rounds,
         max_sroa: settings.limit(),
         verdict: findings.verdict(settings.limit()),
         revisions: revisions.into_iter().collect(),

@@ -1,8 +1,8 @@
 //! Turns transcripts into rates. Pure.
 
+use captchapool_pool::design::Question;
 use captchapool_pool::{
-    CleanUpReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict, matches_with_typos,
-    word_error_rate,
+    CleanUpReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict, word_error_rate,
 };
 
 use crate::specimen::Specimen;
@@ -10,7 +10,18 @@ use crate::specimen::Specimen;
 /// A judge that solves less of the clean speech than this tells nothing by failing on the clips.
 const LEAST_CLEAN_SHARE: f64 = 0.25;
 
-/// What one judge made of one clip.
+/// With answers likelier than this, one of many attempts at a clip would often be right by luck.
+const LUCKY_GUESS: f64 = 1e-4;
+
+/// What a challenge gives away for nothing.
+#[derive(Clone, Copy)]
+pub struct Odds {
+    /// At one clip.
+    pub blind_guess: f64,
+    pub rounds: u32,
+}
+
+/// What one judge made of one clip. Each text is a sentence, or a word to a line.
 pub struct Heard {
     /// Under each clean-up.
     pub attacked: Vec<String>,
@@ -29,6 +40,8 @@ impl Heard {
 /// One clip before every judge, in the order of the rows.
 pub struct Trial {
     pub answer: String,
+    pub question: Question,
+    pub transcript: String,
     /// How many the gateway forgives.
     pub typos: u32,
     pub plain: Vec<Option<Heard>>,
@@ -38,7 +51,11 @@ pub struct Trial {
 
 impl Trial {
     fn is_solved_by(&self, texts: &[String]) -> bool {
-        (texts.iter()).any(|text| matches_with_typos(&self.answer, text, self.typos))
+        texts.iter().any(|text| {
+            let words: Vec<String> = text.lines().map(String::from).collect();
+            let response = self.question.answer(&words);
+            self.question.accepts(&self.answer, &response, self.typos)
+        })
     }
 }
 
@@ -50,13 +67,14 @@ pub struct Row {
 }
 
 pub struct Findings {
-    /// By any judge that answered, under any clean-up.
+    /// For a whole challenge: by any judge that answered, under any clean-up. Where answers are
+    /// few, by the one judge and clean-up that do best, since an attacker gets one attempt.
     pub rate: Option<Rate>,
     pub judges: Vec<JudgeReport>,
 }
 
 impl Findings {
-    pub fn new(rows: &[Row], clean_ups: &[&str], trials: &[Trial]) -> Self {
+    pub fn new(rows: &[Row], clean_ups: &[&str], trials: &[Trial], odds: Odds) -> Self {
         let has_snapped = trials.iter().any(|trial| trial.snapped.is_some());
         let mut judges = Vec::new();
         let mut solved = vec![false; trials.len()];
@@ -81,9 +99,20 @@ impl Findings {
             }
         }
         let has_score = judges.iter().any(|judge| judge.best.is_some());
-        let solved = solved.iter().filter(|solved| **solved).count();
+        let mut solved = solved.iter().filter(|solved| **solved).count() as u32;
+        if odds.blind_guess > LUCKY_GUESS {
+            for judge in &mut judges {
+                let scores = judge.clean_ups.iter().map(|clean_up| clean_up.score);
+                judge.best = scores.max_by_key(|score| score.rate.solved);
+            }
+            let best = judges
+                .iter()
+                .filter_map(|judge| Some(judge.best?.rate.solved));
+            solved = best.max().unwrap_or(0);
+        }
+        let rate = Rate::new(solved, trials.len() as u32).filter(|_| has_score);
         Self {
-            rate: Rate::new(solved as u32, trials.len() as u32).filter(|_| has_score),
+            rate: rate.map(|rate| rate.for_challenge(odds.blind_guess, odds.rounds)),
             judges,
         }
     }
@@ -153,7 +182,7 @@ fn score<'a>(clips: impl Iterator<Item = (&'a Trial, &'a [String])>) -> Option<S
         solved += u32::from(trial.is_solved_by(texts));
         let rates = texts
             .iter()
-            .map(|text| word_error_rate(&trial.answer, text));
+            .map(|text| word_error_rate(&trial.transcript, text));
         errors += rates.fold(1.0, f64::min);
     }
     Rate::new(solved, count).map(|rate| Score {
@@ -190,7 +219,12 @@ mod tests {
     const WRONG: &str = "seven green maples";
 
     /// Two judges and two clean-ups. Each clip says which of the four pairs solves it.
-    fn findings(clips: &[Option<usize>], clean: &str, second: Option<JudgeState>) -> Findings {
+    fn findings_at(
+        odds: Odds,
+        clips: &[Option<usize>],
+        clean: &str,
+        second: Option<JudgeState>,
+    ) -> Findings {
         let trial = |winner: &Option<usize>| {
             let text = |pair| if *winner == Some(pair) { RIGHT } else { WRONG }.to_owned();
             let heard = |judge: usize| Heard {
@@ -199,6 +233,8 @@ mod tests {
             };
             Trial {
                 answer: "seven green apples".into(),
+                question: Question::default(),
+                transcript: "seven green apples".into(),
                 typos: 0,
                 plain: vec![Some(heard(0)), Some(heard(1))],
                 snapped: None,
@@ -210,7 +246,30 @@ mod tests {
             note: None,
         };
         let trials: Vec<Trial> = clips.iter().map(trial).collect();
-        Findings::new(&[row(None), row(second)], &["a", "b"], &trials)
+        Findings::new(&[row(None), row(second)], &["a", "b"], &trials, odds)
+    }
+
+    fn findings(clips: &[Option<usize>], clean: &str, second: Option<JudgeState>) -> Findings {
+        let odds = Odds {
+            blind_guess: 0.0,
+            rounds: 1,
+        };
+        findings_at(odds, clips, clean, second)
+    }
+
+    #[test]
+    fn where_answers_are_few_an_attacker_has_one_attempt_and_never_less_than_a_guess() {
+        let rate = |rounds, clips: &[Option<usize>]| {
+            let odds = Odds {
+                blind_guess: 0.125,
+                rounds,
+            };
+            findings_at(odds, clips, RIGHT, None).rate.unwrap()
+        };
+        let lucky = [Some(0), Some(1), Some(3), Some(3)];
+        assert_eq!([rate(1, &lucky).sroa, rate(2, &lucky).sroa], [0.5, 0.25]);
+        let none = rate(2, &[None; 500]);
+        assert_eq!([none.lower, none.sroa, none.upper], [1.0 / 64.0; 3]);
     }
 
     #[test]
@@ -218,6 +277,8 @@ mod tests {
         let solved = |typos| {
             let trial = Trial {
                 answer: "seven green apples".into(),
+                question: Question::default(),
+                transcript: "seven green apples".into(),
                 typos,
                 plain: Vec::new(),
                 snapped: None,

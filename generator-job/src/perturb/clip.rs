@@ -1,13 +1,14 @@
 //! One clip while it is being perturbed.
 
 use anyhow::Result;
+use captchapool_audio::telephone::{self, Law};
 use captchapool_audio::{stoi, to_f32};
 use captchapool_crds::spec::{Method, Perturbation};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use tch::{Device, Kind, Tensor};
 
-use super::Subject;
+use super::{Passage, Subject, line};
 use crate::recogniser::wave;
 
 /// Later steps cost a little more STOI, so a clip is kept this far above the floor.
@@ -17,6 +18,16 @@ const SHRINK: f64 = 0.95;
 /// A clip that needs less than this share of `epsilon` is refused, not made weak.
 const LEAST_SCALE: f64 = 0.5;
 
+/// Much shorter than a real gap, since silence costs as much to encode as speech.
+const ROW_GAP_SAMPLES: i64 = 2400;
+
+/// How an attacker puts the pieces of a clip to a recogniser.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Alone,
+    InARow,
+}
+
 pub struct Clip {
     pub clean: Tensor,
     pub delta: Tensor,
@@ -24,10 +35,17 @@ pub struct Clip {
     pub rng: ChaCha8Rng,
     /// The share of `epsilon` and `alpha` that this clip uses.
     scale: f64,
+    piece_lengths: Vec<i64>,
+    is_by_telephone: bool,
 }
 
 impl Clip {
-    pub fn new(subject: &Subject, recipe: &Perturbation, device: Device) -> Self {
+    pub fn new(
+        subject: &Subject,
+        passage: &Passage,
+        recipe: &Perturbation,
+        device: Device,
+    ) -> Self {
         let mut rng = ChaCha8Rng::from_seed(subject.seed);
         let size = if recipe.random_start {
             recipe.epsilon as f32 / 10.0
@@ -43,7 +61,25 @@ impl Clip {
             clean,
             rng,
             scale: 1.0,
+            piece_lengths: passage.pieces.iter().map(|piece| piece.0 as i64).collect(),
+            is_by_telephone: passage.is_by_telephone,
         }
+    }
+
+    /// The pieces of `wave`, which is this clip in some form, as a recogniser gets them.
+    pub fn heard(&self, wave: &Tensor, form: Form) -> Vec<Tensor> {
+        let mut pieces = wave.split_with_sizes(&self.piece_lengths, 0);
+        if self.is_by_telephone {
+            pieces = pieces.iter().map(line::carry).collect();
+        }
+        if form == Form::Alone {
+            return pieces;
+        }
+        let spaced: Vec<_> = pieces
+            .iter()
+            .map(|p| p.constant_pad_nd([ROW_GAP_SAMPLES, 0]))
+            .collect();
+        vec![Tensor::cat(&spaced, 0)]
     }
 
     pub fn step(&mut self, recipe: &Perturbation) {
@@ -58,11 +94,15 @@ impl Clip {
 
     /// Shrinks the perturbation, and the bound on later steps, until the clip is clear enough.
     pub fn keep_intelligible(&mut self, min_stoi: f64) -> Result<()> {
-        let clean = Vec::<f32>::try_from(&self.clean)?;
-        let is_unclear = |samples: Vec<i16>| {
-            stoi(&clean, &to_f32(&samples)).is_some_and(|stoi| stoi < min_stoi + STOI_MARGIN)
+        let is_by_telephone = self.is_by_telephone;
+        let heard = |wave: Vec<f32>| match is_by_telephone {
+            true => telephone::line(&wave, Law::Mu),
+            false => Ok(wave),
         };
-        while self.scale * SHRINK >= LEAST_SCALE && is_unclear(self.samples()?) {
+        let clean = heard(Vec::try_from(&self.clean)?)?;
+        let is_unclear =
+            |wave: Vec<f32>| stoi(&clean, &wave).is_some_and(|stoi| stoi < min_stoi + STOI_MARGIN);
+        while self.scale * SHRINK >= LEAST_SCALE && is_unclear(heard(to_f32(&self.samples()?))?) {
             self.scale *= SHRINK;
             self.delta *= SHRINK;
         }

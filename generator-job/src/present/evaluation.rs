@@ -49,7 +49,16 @@ pub fn evidence(report: &EvaluationReport) -> String {
         ),
         (None, None) => UNKNOWN.to_owned(),
     };
-    format!("SRoA: {sroa}. Limit: {}.", percent(report.max_sroa))
+    let mut evidence = format!("SRoA: {sroa}. Limit: {}.", percent(report.max_sroa));
+    if report.blind_guess > 0.0 {
+        let one_in = report.blind_guess.recip();
+        evidence += &format!(" A blind guess passes 1 challenge in {one_in:.0}.");
+    }
+    if report.rounds > 1 {
+        let rounds = report.rounds;
+        evidence += &format!(" The SRoA is for {rounds} clips in a row, and a judge's is for one.");
+    }
+    evidence
 }
 
 /// Judges are numbered so that names that shorten alike can still be told apart.

@@ -38,6 +38,8 @@ fn judge(name: &str, state: JudgeState) -> JudgeReport {
 
 fn report(judges: Vec<JudgeReport>) -> EvaluationReport {
     EvaluationReport {
+        blind_guess: 0.0,
+        rounds: 1,
         sroa: Some(2.0 / 64.0),
         rate: Rate::new(2, 64),
         max_sroa: 0.125,

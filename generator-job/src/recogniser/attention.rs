@@ -89,10 +89,10 @@ impl CrossAttention {
         }
     }
 
-    pub fn forward(&self, x: &Tensor, memory: &Memory) -> Tensor {
+    pub fn forward(&self, x: &Tensor, memory: &Memory, mask: Option<&Tensor>) -> Tensor {
         let queries = split_heads(&self.q_proj.forward(x), self.heads);
         self.out_proj
-            .forward(&attend(&queries, memory, None, false))
+            .forward(&attend(&queries, memory, mask, false))
     }
 }
 

@@ -12,6 +12,7 @@ mod whisper;
 
 use anyhow::{Context, Result};
 use captchapool_crds::ModelRef;
+use captchapool_pool::matches;
 use serde::Deserialize;
 use tch::{Device, Tensor};
 
@@ -27,6 +28,17 @@ pub trait Recogniser: Send + Sync {
 
     /// What the whole model hears, decoded greedily.
     fn transcribe(&self, waves: &[Tensor]) -> Vec<String>;
+
+    /// For each piece and each word, the log of the odds that the piece is that word and not
+    /// something else. A word is given by its spellings, of which the first is its spoken name.
+    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Vec<Vec<f32>> {
+        let weigh = |text: &String| {
+            let is_written = |word: &Vec<String>| word.iter().any(|s| matches(s, text));
+            let weight = |word| if is_written(word) { 1.0 } else { -1.0 };
+            words.iter().map(weight).collect()
+        };
+        self.transcribe(pieces).iter().map(weigh).collect()
+    }
 
     fn ctc(&self) -> Option<&dyn Ctc> {
         None

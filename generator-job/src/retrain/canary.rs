@@ -80,7 +80,10 @@ fn made_with(site: &Site, tuned: &[Tuned], clips: &[Specimen]) -> Result<Vec<Opt
         &site.hardware,
         &speech,
     )?;
-    let admitted = (outcomes.into_iter())
-        .map(|outcome| (outcome.verdict == Verdict::Admitted).then(|| outcome.into()));
-    Ok(admitted.collect())
+    let admitted = (outcomes.into_iter()).map(|outcome| {
+        (outcome.verdict == Verdict::Admitted)
+            .then(|| outcome.try_into())
+            .transpose()
+    });
+    admitted.collect()
 }

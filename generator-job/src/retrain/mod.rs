@@ -128,8 +128,10 @@ fn check_clean(site: &Site, (target, weights): &Tuned, clips: &[Specimen]) -> Re
         let each = site.hardware.spread(clips, |clip| {
             let versions = [clip.clean.as_ref().unwrap_or(&clip.served), &clip.served];
             Ok(versions.map(|samples| {
-                let heard = model.transcribe(&[wave(samples, compute.device)]).concat();
-                word_error_rate(&clip.answer, &heard).min(1.0) / clips.len() as f64
+                let heard = model
+                    .transcribe(&[wave(clip.body(samples), compute.device)])
+                    .concat();
+                word_error_rate(&clip.transcript(), &heard).min(1.0) / clips.len() as f64
             }))
         })?;
         Ok([0, 1].map(|version| each.iter().map(|clip| clip[version]).sum()))

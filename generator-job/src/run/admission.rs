@@ -1,18 +1,28 @@
 //! Checks clips as they will be served: after rounding to 16 bits.
 
+use std::ops::Range;
+
 use anyhow::Result;
-use captchapool_audio::{snr_db, stoi, to_f32};
+use captchapool_audio::{snr_db, stoi};
+use captchapool_crds::spec::Challenge;
 use captchapool_crds::{CaptchaPoolSpec, ModelRef};
-use captchapool_pool::{matches, matches_with_typos, random_hex};
+use captchapool_pool::design::spoken_name;
+use captchapool_pool::{matches, random_hex};
 use tch::{Device, Tensor};
 
+use super::listening::{listen, solves};
 use super::outcome::{Hearing, Outcome, Verdict};
 use crate::compute::{Compute, memory};
 use crate::models::Models;
-use crate::perturb::{Subject, perturb};
+use crate::perturb::{Passage, Subject, perturb_pieces};
 use crate::recogniser::{self, Recogniser, wave};
 use crate::site::Tuned;
+use crate::solver::reading::Reading;
+use crate::solver::spellings;
 use crate::source::Utterance;
+
+/// The log-odds that a clean word must reach. A garbled one is now and then the best of a bad lot.
+const CLEAR_WEIGHT: f32 = 1.0;
 
 struct Member {
     name: String,
@@ -74,22 +84,30 @@ impl Panel {
         before_step: impl FnMut() -> Result<()>,
     ) -> Result<Vec<Vec<i16>>> {
         memory::release_freed();
-        let subjects: Vec<Subject> = (batch.iter())
-            .map(|utterance| Subject {
-                clean: &utterance.samples,
-                transcript: &utterance.transcript,
+        let spans: Vec<Vec<i16>> = batch.iter().map(|one| one.gather(&one.samples)).collect();
+        let passages: Vec<Passage> = batch.iter().map(passage).collect();
+        let texts: Vec<String> = passages.iter().map(Passage::transcript).collect();
+        let subjects: Vec<Subject> = (texts.iter().zip(&spans))
+            .map(|(transcript, clean)| Subject {
+                clean,
+                transcript,
                 seed: rand::random(),
             })
             .collect();
+        let subjects: Vec<_> = subjects.iter().zip(passages).collect();
         let (recipe, min_stoi) = (&spec.perturbation, spec.admission.min_stoi);
-        perturb(
+        let targets = self.targets();
+        let spans = perturb_pieces(
             recipe,
             min_stoi,
-            &self.targets(),
+            &targets,
             &subjects,
             self.device,
             before_step,
-        )
+        )?;
+        Ok((batch.iter().zip(spans))
+            .map(|(one, spans)| one.scatter(&spans))
+            .collect())
     }
 
     pub fn admit(
@@ -97,20 +115,28 @@ impl Panel {
         spec: &CaptchaPoolSpec,
         batch: &[Utterance],
         perturbed: Vec<Vec<i16>>,
-    ) -> Vec<Outcome> {
+    ) -> Result<Vec<Outcome>> {
         memory::release_freed();
-        let hearings = self.listen(batch, &perturbed);
+        let hearings = self.listen(&spec.challenge, batch, &perturbed)?;
         (batch.iter().zip(perturbed).zip(hearings))
-            .map(|((utterance, samples), hearings)| {
-                decide(
-                    utterance,
-                    samples,
-                    hearings,
-                    spec.admission.min_stoi,
-                    spec.challenge.typos,
-                )
+            .map(|((one, samples), hearings)| {
+                decide(one, samples, hearings, spec.admission.min_stoi)
             })
             .collect()
+    }
+
+    /// Whether some target takes `take` for `word`, and is fairly sure.
+    pub fn hears(&self, take: &[f32], word: &str, vocabulary: &[String]) -> bool {
+        let spellings: Vec<_> = vocabulary.iter().map(|word| spellings(word)).collect();
+        let take = [Tensor::from_slice(take).to(self.device)];
+        self.targets().iter().any(|target| {
+            let weights = target.weigh(&take, &spellings).concat();
+            let best = vocabulary
+                .iter()
+                .zip(weights)
+                .max_by(|a, b| a.1.total_cmp(&b.1));
+            best.is_some_and(|(heard, weight)| heard == word && weight > CLEAR_WEIGHT)
+        })
     }
 
     fn targets(&self) -> Vec<&dyn Recogniser> {
@@ -137,26 +163,38 @@ impl Panel {
     }
 
     /// What every member hears of each clip.
-    fn listen(&self, utterances: &[Utterance], perturbed: &[Vec<i16>]) -> Vec<Vec<Hearing>> {
+    fn listen(
+        &self,
+        challenge: &Challenge,
+        utterances: &[Utterance],
+        perturbed: &[Vec<i16>],
+    ) -> Result<Vec<Vec<Hearing>>> {
+        let reading = challenge.shape().as_ref().and_then(Reading::new);
         let has_judges = self.members.iter().any(|member| member.is_judge);
-        let clean = has_judges.then(|| self.waves(utterances.iter().map(|u| &u.samples)));
-        let perturbed = self.waves(perturbed.iter());
+        let clean: Vec<_> = utterances.iter().map(|u| (u, &u.samples[..])).collect();
+        let perturbed: Vec<_> = utterances
+            .iter()
+            .zip(perturbed.iter().map(Vec::as_slice))
+            .collect();
         let mut hearings: Vec<Vec<Hearing>> = utterances.iter().map(|_| Vec::new()).collect();
         for member in &self.members {
-            let mut clean = clean
-                .iter()
-                .flat_map(|waves| member.model.transcribe(waves));
-            for (clip, perturbed) in hearings.iter_mut().zip(member.model.transcribe(&perturbed)) {
-                clip.push(Hearing {
+            let hear = |clips| listen(member.model.as_ref(), reading.as_ref(), clips, self.device);
+            let clean = has_judges.then(|| hear(&clean)).transpose()?;
+            for (index, words) in hear(&perturbed)?.into_iter().enumerate() {
+                let solves =
+                    |words: &Vec<String>| solves(&utterances[index], words, challenge.typos);
+                let clean = clean.as_ref().map(|clean| &clean[index]);
+                hearings[index].push(Hearing {
                     recogniser: member.name.clone(),
                     is_judge: member.is_judge,
-                    clean: clean.next(),
-                    perturbed,
-                    solves: false,
+                    clean: clean.map(|words| words.join(" ")),
+                    perturbed: words.join(" "),
+                    solves_clean: clean.map(solves),
+                    solves: solves(&words),
                 });
             }
         }
-        hearings
+        Ok(hearings)
     }
 
     fn waves<'a>(&self, clips: impl Iterator<Item = &'a Vec<i16>>) -> Vec<Tensor> {
@@ -164,19 +202,37 @@ impl Panel {
     }
 }
 
-/// A clip is admitted only if no target solves it and its STOI reaches the floor.
+fn passage(utterance: &Utterance) -> Passage {
+    let texts = match &utterance.script {
+        Some(script) => script
+            .pieces
+            .iter()
+            .map(|p| spoken_name(&p.word).into())
+            .collect(),
+        None => vec![utterance.transcript.clone()],
+    };
+    Passage {
+        pieces: utterance
+            .spans()
+            .iter()
+            .map(Range::len)
+            .zip(texts)
+            .collect(),
+        is_by_telephone: utterance.is_for_telephone(),
+    }
+}
+
+/// A clip is admitted only if no target solves it and its STOI reaches the floor. Quality is taken
+/// over the perturbed spans alone, since instructions and gaps would flatter it.
 fn decide(
     utterance: &Utterance,
     samples: Vec<i16>,
-    mut hearings: Vec<Hearing>,
+    hearings: Vec<Hearing>,
     min_stoi: f64,
-    typos: u32,
-) -> Outcome {
-    let (clean, served) = (to_f32(&utterance.samples), to_f32(&samples));
+) -> Result<Outcome> {
+    let heard = |samples| utterance.as_heard(&utterance.gather(samples));
+    let (clean, served) = (heard(&utterance.samples)?, heard(&samples)?);
     let stoi = stoi(&clean, &served).unwrap_or(0.0);
-    for heard in &mut hearings {
-        heard.solves = matches_with_typos(&utterance.transcript, &heard.perturbed, typos);
-    }
     let solves = |heard: &Hearing| !heard.is_judge && heard.solves;
     let verdict = if hearings.iter().any(solves) {
         Verdict::Solved
@@ -185,7 +241,7 @@ fn decide(
     } else {
         Verdict::Admitted
     };
-    Outcome {
+    Ok(Outcome {
         id: random_hex(12),
         utterance: utterance.clone(),
         snr_db: snr_db(&clean, &served),
@@ -194,7 +250,7 @@ fn decide(
         stoi,
         hearings,
         perturb_seconds: 0.0,
-    }
+    })
 }
 
 #[cfg(test)]
@@ -207,13 +263,15 @@ mod tests {
             samples: (0..16_000).map(warble).collect(),
             transcript: "seven green apples".into(),
             origin: String::new(),
+            script: None,
         };
         let hearing = |is_judge, heard: &str| Hearing {
             recogniser: String::new(),
             is_judge,
             clean: None,
             perturbed: heard.into(),
-            solves: false,
+            solves_clean: None,
+            solves: solves(&utterance, &[heard.into()], 1),
         };
         let hearings = vec![hearing(false, target_hears), hearing(true, judge_hears)];
         let samples = utterance
@@ -221,7 +279,9 @@ mod tests {
             .iter()
             .map(|sample| sample / 512 * 512)
             .collect();
-        decide(&utterance, samples, hearings, min_stoi, 1).verdict
+        decide(&utterance, samples, hearings, min_stoi)
+            .unwrap()
+            .verdict
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use captchapool_audio::encode_wav;
+use captchapool_audio::encode_wav_at;
 use serde_json::json;
 
 use super::outcome::{Outcome, Verdict};
@@ -40,12 +40,15 @@ impl Audition {
             ("clean.wav", &outcome.utterance.samples),
         ] {
             let path = self.folder.join(format!("{}.{suffix}", outcome.id));
-            fs::write(path, encode_wav(samples)?).with_context(failed)?;
+            fs::write(path, encode_wav_at(samples, outcome.utterance.rate_hz())?)
+                .with_context(failed)?;
         }
         let line = json!({
             "id": outcome.id,
             "transcript": outcome.utterance.transcript,
-            "answer": outcome.answer(),
+            "answer": outcome.utterance.answer(),
+            "instructions": outcome.utterance.question().instructions(),
+            "script": outcome.utterance.script,
             "origin": outcome.utterance.origin,
             "admitted": outcome.verdict == Verdict::Admitted,
             "verdict": outcome.verdict,

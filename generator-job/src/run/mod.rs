@@ -2,6 +2,7 @@
 
 mod admission;
 mod audition;
+mod listening;
 mod outcome;
 mod quota;
 mod remake;

@@ -20,7 +20,8 @@ pub struct Hearing {
     /// The clean speech is transcribed only for the record, when there are judges.
     pub clean: Option<String>,
     pub perturbed: String,
-    /// Whether the gateway would take `perturbed` for the answer.
+    #[serde(skip)]
+    pub solves_clean: Option<bool>,
     #[serde(skip)]
     pub solves: bool,
 }
@@ -36,11 +37,4 @@ pub struct Outcome {
     pub hearings: Vec<Hearing>,
     /// Its share of the wall time spent perturbing.
     pub perturb_seconds: f64,
-}
-
-impl Outcome {
-    /// The transcript, in the form in which responses are compared.
-    pub fn answer(&self) -> String {
-        captchapool_pool::words(&self.utterance.transcript).join(" ")
-    }
 }

@@ -18,7 +18,7 @@ pub fn remake(
         let mut outcomes = Vec::new();
         limit.for_each(share, |batch| {
             let perturbed = panel.perturb(spec, batch, || Ok(()))?;
-            outcomes.extend(panel.admit(spec, batch, perturbed));
+            outcomes.extend(panel.admit(spec, batch, perturbed)?);
             Ok(())
         })?;
         Ok(outcomes)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use captchapool_pool::{GpuReport, RunReport, matches, word_error_rate};
+use captchapool_pool::{GpuReport, RunReport, word_error_rate};
 
 use serde::Serialize;
 
@@ -19,7 +19,7 @@ pub struct Summary {
     pub revision: String,
     #[serde(flatten)]
     pub run: RunReport,
-    /// Synthesised sentences that were dropped while clean, and never attempted.
+    /// Synthesised sentences or words that were dropped while clean, and never attempted.
     pub garbled: u64,
     solved_by_target: u32,
     under_stoi_floor: u32,
@@ -84,7 +84,11 @@ impl Summary {
                 printable(&heard.perturbed),
             ]
         };
-        let said = [format!("Clip {}", outcome.id), outcome.answer()];
+        let (utterance, mut said) = (&outcome.utterance, outcome.utterance.answer());
+        if utterance.script.is_some() {
+            said = format!("{} (answer: {said})", utterance.transcript);
+        }
+        let said = [format!("Clip {}", outcome.id), said];
         revealed.push(
             [said]
                 .into_iter()
@@ -129,8 +133,8 @@ impl Score {
         self.is_judge = hearing.is_judge;
         self.solved_attempted += u32::from(solved);
         self.solved_admitted += u32::from(solved && outcome.verdict == Verdict::Admitted);
-        if let Some(clean) = &hearing.clean {
-            *self.solved_clean.get_or_insert(0) += u32::from(matches(answer, clean));
+        if let Some(solves) = hearing.solves_clean {
+            *self.solved_clean.get_or_insert(0) += u32::from(solves);
         }
         let errors = word_error_rate(answer, &hearing.perturbed).min(1.0);
         update_mean(&mut self.word_error_rate, errors, attempted);

@@ -70,7 +70,12 @@ impl Workshop<'_> {
     /// Up to `count` utterances: garbled ones are dropped before any work is spent on them.
     fn draw(&self, count: u32) -> Result<Vec<Utterance>> {
         memory::release_freed();
-        let next = |_| self.check_in().and_then(|_| self.source.next());
+        let ear = |take: &[f32], word: &str, vocabulary: &[String]| {
+            let is_clear = self.panel.hears(take, word, vocabulary);
+            self.metrics.garbled.inc_by((!is_clear).into());
+            is_clear
+        };
+        let next = |_| self.check_in().and_then(|_| self.source.next_clear(&ear));
         let drawn: Vec<Utterance> = (0..count).map(next).collect::<Result<_>>()?;
         if !self.source.may_garble() {
             return Ok(drawn);
@@ -102,7 +107,7 @@ impl Workshop<'_> {
             .perturb(self.spec, batch, || self.check_in().map(&mut lap))?;
         lap(self.quota.busy_workers());
 
-        let mut outcomes = self.panel.admit(self.spec, batch, perturbed);
+        let mut outcomes = self.panel.admit(self.spec, batch, perturbed)?;
         for outcome in &mut outcomes {
             outcome.perturb_seconds = share_seconds / batch.len() as f64;
         }

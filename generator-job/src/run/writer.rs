@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use bytes::Bytes;
-use captchapool_audio::encode_wav;
+use captchapool_audio::encode_wav_at;
 use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
 use jiff::Timestamp;
 use tracing::{info, warn};
@@ -14,6 +14,9 @@ use crate::stores::Stores;
 
 /// A batch that is not full is stored after this long, which bounds what `kill -9` can lose.
 const MAX_WAIT: Duration = Duration::from_secs(60);
+
+/// A batch of long clips is full at this size, well before it is too large to be read.
+const FULL_BYTES: usize = 128 << 20;
 
 /// Clips are dear, so a store that is down is waited for well beyond the SDK's own retries.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -56,18 +59,21 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         self.oldest_pending.get_or_insert_with(Instant::now);
+        let utterance = &outcome.utterance;
+        let encode = |samples| encode_wav_at(samples, utterance.rate_hz());
         let clip = Clip {
             id: outcome.id.clone(),
-            wav: encode_wav(&outcome.samples)?.into(),
+            wav: encode(&outcome.samples)?.into(),
             snr_db: outcome.snr_db,
             stoi: outcome.stoi,
             secret: ClipSecret {
-                answer: outcome.answer(),
-                transcript: outcome.utterance.transcript.clone(),
-                origin: outcome.utterance.origin.clone(),
+                answer: utterance.answer(),
+                transcript: utterance.transcript.clone(),
+                origin: utterance.origin.clone(),
+                script: utterance.script.clone(),
             },
         };
-        let source = encode_wav(&outcome.utterance.samples)?;
+        let source = encode(&utterance.samples)?;
         self.pending.push((clip, source.into()));
         Ok(())
     }
@@ -76,7 +82,8 @@ impl<'a> Writer<'a> {
         let has_waited = self
             .oldest_pending
             .is_some_and(|since| since.elapsed() >= MAX_WAIT);
-        if has_waited || self.pending.len() >= self.batch_size {
+        let bytes: usize = self.pending.iter().map(|(clip, _)| clip.wav.len()).sum();
+        if has_waited || self.pending.len() >= self.batch_size || bytes >= FULL_BYTES {
             self.flush()?;
         }
         Ok(())

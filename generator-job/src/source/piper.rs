@@ -28,6 +28,13 @@ pub struct Delivery {
     pub pitch: f32,
 }
 
+impl Delivery {
+    pub const PLAIN: Self = Self {
+        duration: 1.0,
+        pitch: 1.0,
+    };
+}
+
 #[derive(Deserialize)]
 struct Config {
     audio: Audio,

@@ -66,6 +66,7 @@ impl Source for Synthesizer {
             samples: to_level(&speech, SPEECH_RMS),
             transcript,
             origin: voice.name.to_owned(),
+            script: None,
         })
     }
 

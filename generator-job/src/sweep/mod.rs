@@ -39,7 +39,10 @@ pub fn sweep(
         let mut outcomes = remake(spec, &panel, &site.hardware, &speech)?;
         let seconds = started.elapsed().as_secs_f64();
         outcomes.retain(|outcome| outcome.verdict == Verdict::Admitted);
-        let clips: Vec<Specimen> = outcomes.into_iter().map(Specimen::from).collect();
+        let clips = outcomes
+            .into_iter()
+            .map(Specimen::try_from)
+            .collect::<Result<Vec<_>>>()?;
         let findings = jury.findings(&jury.attack(&site.hardware, &clips)?);
         points.push(Point {
             epsilon: recipe.epsilon,
@@ -63,7 +66,7 @@ fn draw(site: &Site, panel: &Panel, count: u32) -> Result<Vec<Utterance>> {
     let garbling = Quota::new(count, 0.0);
     site.hardware.spread(&vec![(); count as usize], |()| {
         loop {
-            let drawn = [source.next()?];
+            let drawn = [source.next_clear(&|take, word, words| panel.hears(take, word, words))?];
             let is_sound = !source.may_garble() || panel.understands(&drawn)[0];
             garbling.note_clean_check(is_sound)?;
             if let (true, [utterance]) = (is_sound, drawn) {

@@ -28,6 +28,7 @@ fn clips(count: u8) -> Vec<Clip> {
         snr_db: 15.5,
         stoi: 0.875,
         secret: ClipSecret {
+            script: None,
             answer: format!("purple walrus {n}"),
             transcript: format!("Purple walrus {n}."),
             origin: "walrus.wav".into(),

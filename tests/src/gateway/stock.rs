@@ -122,6 +122,7 @@ pub fn numbered_clip(sample_bytes: u32) -> Clip {
             transcript: answer.clone(),
             answer,
             origin: String::new(),
+            script: None,
         },
     }
 }

@@ -35,6 +35,13 @@ impl Alphabet {
         words.join(id(WORD_BREAK).as_slice())
     }
 
+    /// As [`Self::labels`], with the break that the model writes after a last word.
+    pub fn words(&self, text: &str) -> Vec<i64> {
+        let mut labels = self.labels(text);
+        labels.extend(self.ids.get(&WORD_BREAK).filter(|_| !labels.is_empty()));
+        labels
+    }
+
     /// Collapses the likeliest label of each frame.
     pub fn text(&self, mut frames: Vec<i64>) -> String {
         frames.dedup();

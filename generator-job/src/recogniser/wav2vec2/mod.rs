@@ -23,6 +23,9 @@ use features::FeatureExtractor;
 /// Training changes the same layers, and leaves the convolutions alone, as is usual for this family.
 const ATTACKED_LAYERS: usize = 4;
 
+/// Either side of a lone word. It also leaves room for the labels of the longest spelling.
+const PIECE_SILENCE_SAMPLES: i64 = 2400;
+
 #[derive(Deserialize)]
 struct Config {
     conv_dim: Vec<i64>,
@@ -106,6 +109,22 @@ impl Recogniser for Wav2Vec2 {
             .collect()
     }
 
+    /// By the likeliest spelling of each word, against writing nothing.
+    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Vec<Vec<f32>> {
+        let pad = |piece: &Tensor| piece.constant_pad_nd([PIECE_SILENCE_SAMPLES; 2]);
+        let (logits, lengths) = self.logits(&pieces.iter().map(pad).collect::<Vec<_>>());
+        let loss = |labels| self.loss_of(&logits, &lengths, &vec![labels; pieces.len()]);
+        let nothing = loss(Vec::new());
+        let weigh = |spellings: &Vec<String>| {
+            let mut labels: Vec<_> = spellings.iter().map(|s| self.alphabet.words(s)).collect();
+            labels.retain(|labels| !labels.is_empty());
+            let odds = labels.into_iter().map(|labels| &nothing - loss(labels));
+            odds.fold(nothing.full_like(-1e9), |best, odds| best.maximum(&odds))
+        };
+        let weights = Tensor::stack(&words.iter().map(weigh).collect::<Vec<_>>(), 1);
+        Vec::try_from(weights).unwrap_or_default()
+    }
+
     fn ctc(&self) -> Option<&dyn Ctc> {
         Some(self)
     }
@@ -114,10 +133,13 @@ impl Recogniser for Wav2Vec2 {
 impl Ctc for Wav2Vec2 {
     fn loss(&self, waves: &[Tensor], transcripts: &[&str]) -> Tensor {
         let (logits, lengths) = self.logits(waves);
-        let labels: Vec<Vec<i64>> = transcripts
-            .iter()
-            .map(|text| self.alphabet.labels(text))
-            .collect();
+        let labels = transcripts.iter().map(|text| self.alphabet.labels(text));
+        self.loss_of(&logits, &lengths, &labels.collect::<Vec<_>>())
+    }
+}
+
+impl Wav2Vec2 {
+    fn loss_of(&self, logits: &Tensor, lengths: &Lengths, labels: &[Vec<i64>]) -> Tensor {
         let label_lengths: Vec<i64> = labels.iter().map(|row| row.len() as i64).collect();
         Tensor::ctc_loss(
             &logits.log_softmax(2, Kind::Float).transpose(0, 1),

@@ -5,6 +5,7 @@ use super::vocabulary::Vocabulary;
 use super::{Config, LAYER_NORM_EPSILON};
 use crate::recogniser::attention::{CrossAttention, Memory, SelfAttention};
 use crate::recogniser::layers::{FeedForward, LayerNorm};
+use crate::recogniser::padding::Lengths;
 use crate::recogniser::weights::{Frozen, Weights};
 
 pub struct Decoder {
@@ -17,6 +18,7 @@ pub struct Decoder {
 /// What a layer keeps from one token to the next.
 struct Cache {
     audio: Memory,
+    mask: Option<Tensor>,
     past: Option<Memory>,
 }
 
@@ -45,11 +47,7 @@ impl Decoder {
         budgets: &[usize],
     ) -> Vec<Vec<i64>> {
         let ids = |ids: &[i64]| Tensor::from_slice(ids).to(states.device());
-        let cache = |layer: &Layer| Cache {
-            audio: layer.encoder_attn.remember(states),
-            past: None,
-        };
-        let mut caches: Vec<Cache> = self.layers.iter().map(cache).collect();
+        let mut caches = self.caches(states, None);
         let mut input = ids(&vocabulary.prompt).repeat([budgets.len() as i64, 1]);
         let mut rows = vec![Vec::new(); budgets.len()];
         let mut open = vec![true; budgets.len()];
@@ -68,6 +66,29 @@ impl Decoder {
             }
         }
         rows
+    }
+
+    /// `[batch, vocabulary]`: the chance of each token to come first. None is suppressed, since
+    /// brackets and notes are how the model says that it hears no speech.
+    pub fn first_token(
+        &self,
+        states: &Tensor,
+        lengths: &Lengths,
+        vocabulary: &Vocabulary,
+    ) -> Tensor {
+        let prompt = Tensor::from_slice(&vocabulary.prompt).to(states.device());
+        let prompt = prompt.repeat([states.size()[0], 1]);
+        let mut caches = self.caches(states, lengths.attention_mask(states).as_ref());
+        self.next_logits(&prompt, 0, &mut caches).softmax(1, None)
+    }
+
+    fn caches(&self, states: &Tensor, mask: Option<&Tensor>) -> Vec<Cache> {
+        let cache = |layer: &Layer| Cache {
+            audio: layer.encoder_attn.remember(states),
+            mask: mask.map(Tensor::shallow_clone),
+            past: None,
+        };
+        self.layers.iter().map(cache).collect()
     }
 
     /// `[batch, tokens]` to `[batch, vocabulary]`.
@@ -116,9 +137,11 @@ impl Layer {
             .self_attn
             .forward_causal(&self.self_attn_layer_norm.forward(x), &mut cache.past);
         let x = &x
-            + self
-                .encoder_attn
-                .forward(&self.encoder_attn_layer_norm.forward(&x), &cache.audio);
+            + self.encoder_attn.forward(
+                &self.encoder_attn_layer_norm.forward(&x),
+                &cache.audio,
+                cache.mask.as_ref(),
+            );
         &x + self
             .feed_forward
             .forward(&self.final_layer_norm.forward(&x))

@@ -25,6 +25,14 @@ const LAYER_NORM_EPSILON: f64 = 1e-5;
 /// That is 7 to 9 times cheaper, and the perturbation still holds against the full window.
 const TRAILING_FRAMES: i64 = 25;
 
+/// One word is heard with this much silence before and after it, not in the 30 s window, which
+/// would cost 15 times as much for each word.
+const PIECE_LEAD_SAMPLES: i64 = 1600;
+const PIECE_FRAMES: i64 = 45;
+
+/// A lone word leaves the model unsure, so a word with this chance is as likely there as not.
+const EVEN_CHANCE: f64 = 0.05;
+
 /// Twice what fast speech needs. A model that has been fooled often repeats itself without end.
 const MAX_TOKENS_PER_SECOND: i64 = 10;
 const FRAMES_PER_SECOND: i64 = 50;
@@ -91,5 +99,24 @@ impl Recogniser for Whisper {
             .iter()
             .map(|tokens| self.vocabulary.text(tokens))
             .collect()
+    }
+
+    /// By the first token that it would write.
+    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Vec<Vec<f32>> {
+        let lead = |piece: &Tensor| piece.constant_pad_nd([PIECE_LEAD_SAMPLES, 0]);
+        let pieces: Vec<Tensor> = pieces.iter().map(lead).collect();
+        let frames = |piece| (padding::frames_in(piece) + PIECE_FRAMES).min(self.window_frames);
+        let lengths = Lengths(pieces.iter().map(frames).collect());
+        let states = self.encode(&pieces, &lengths);
+        let chances = self
+            .decoder
+            .first_token(&states, &lengths, &self.vocabulary);
+        let chance = |spellings: &Vec<String>| {
+            let tokens = Tensor::from_slice(&self.vocabulary.first_tokens(spellings));
+            let chances = chances.index_select(1, &tokens.to(chances.device()));
+            chances.sum_dim_intlist(1, false, None)
+        };
+        let chances = Tensor::stack(&words.iter().map(chance).collect::<Vec<_>>(), 1);
+        Vec::try_from((chances / EVEN_CHANCE).clamp_min(1e-30).log()).unwrap_or_default()
     }
 }

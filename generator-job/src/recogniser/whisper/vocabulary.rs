@@ -8,6 +8,9 @@ use serde::Deserialize;
 use crate::failure::refusal;
 use crate::models::ModelFiles;
 
+/// How byte-level BPE writes a space.
+const SPACE: char = '\u{120}';
+
 #[derive(Deserialize)]
 struct Generation {
     decoder_start_token_id: i64,
@@ -38,6 +41,8 @@ pub struct Vocabulary {
     never: Vec<i64>,
     never_first: Vec<i64>,
     bytes: HashMap<i64, Vec<u8>>,
+    /// The tokens that are a space and then these letters or digits, in any case.
+    words: HashMap<String, Vec<i64>>,
 }
 
 impl Vocabulary {
@@ -64,7 +69,14 @@ impl Vocabulary {
         let text = tokens
             .iter()
             .filter(|(_, id)| **id < generation.eos_token_id);
+        let mut words: HashMap<String, Vec<i64>> = HashMap::new();
+        for (token, id) in text.clone().filter(|(_, id)| (0..size).contains(*id)) {
+            if let Some(word) = token.strip_prefix(SPACE) {
+                words.entry(word.to_lowercase()).or_default().push(*id);
+            }
+        }
         let vocabulary = Self {
+            words,
             prompt: prompt.into_iter().flatten().collect(),
             end: generation.eos_token_id,
             never: generation.suppress_tokens.unwrap_or_default(),
@@ -84,6 +96,17 @@ impl Vocabulary {
     pub fn suppressed(&self, is_first: bool) -> Vec<i64> {
         let first = self.never_first.iter().filter(|_| is_first);
         self.never.iter().chain(first).copied().collect()
+    }
+
+    /// The tokens that are the whole of one of `spellings`.
+    pub fn first_tokens(&self, spellings: &[String]) -> Vec<i64> {
+        let tokens = |spelling: &String| self.words.get(&spelling.to_lowercase());
+        spellings
+            .iter()
+            .filter_map(tokens)
+            .flatten()
+            .copied()
+            .collect()
     }
 
     pub fn text(&self, tokens: &[i64]) -> String {

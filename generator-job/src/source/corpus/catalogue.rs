@@ -39,7 +39,6 @@ pub struct Catalogue {
 impl Catalogue {
     pub async fn read(store: &dyn Store) -> Result<Self, StoreError> {
         let entries = store.list("").await?;
-        let is_hidden = |key: &str| key.split('/').any(|part| part.starts_with('.'));
         let keys: Vec<&str> = entries
             .iter()
             .map(|entry| entry.key.as_str())
@@ -224,6 +223,14 @@ impl<'a> AudioFiles<'a> {
         let is_rival = |(rank, other, _): &(_, String, &str)| rank == best && other != stem;
         (!fits.iter().any(is_rival)).then_some(key)
     }
+}
+
+pub fn is_hidden(key: &str) -> bool {
+    key.split('/').any(|part| part.starts_with('.'))
+}
+
+pub fn is_audio(key: &str) -> bool {
+    audio_stem(&key.to_lowercase()).is_some()
 }
 
 fn audio_stem(path: &str) -> Option<&str> {

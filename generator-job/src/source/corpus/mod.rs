@@ -4,6 +4,7 @@ mod catalogue;
 mod table;
 
 pub use catalogue::{Catalogue, Recording};
+pub(super) use catalogue::{is_audio, is_hidden};
 
 use std::collections::HashSet;
 use std::sync::{Arc, Once};
@@ -21,7 +22,7 @@ use crate::failure::refusal;
 use crate::stores::Stores;
 
 /// About -70 dB of full scale. Raising anything quieter to speech level gives only noise.
-const SILENCE_RMS: f64 = 10.0;
+pub(super) const SILENCE_RMS: f64 = 10.0;
 
 pub struct Corpus {
     stores: Stores,
@@ -88,6 +89,7 @@ impl Source for Corpus {
                         samples,
                         transcript,
                         origin,
+                        script: None,
                     });
                 }
                 Err(reason) => {

@@ -42,6 +42,8 @@ impl World {
         );
         let is_known = verdict != Verdict::Unknown;
         self.seen.latest.evaluation = Some(EvaluationReport {
+            blind_guess: 0.0,
+            rounds: 1,
             sroa: rate.map(|rate| rate.sroa).filter(|_| is_known),
             rate,
             max_sroa: 0.02,

@@ -1,0 +1,158 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// No two of these sound alike. Listeners mix up 2, Q and U, and the letters that rhyme with E.
+const CLEAR_ALPHABET: &str = "013456789FKLMRWXY";
+
+// A default that depends on the design cannot stand in the schema, so such fields are optional.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Challenge {
+    /// What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`)
+    /// or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of
+    /// sounds; or keys in `Digits`, which suit a telephone.
+    pub design: Design,
+
+    /// For `Sentence`: how many words of five letters or more may be one keystroke off. That can
+    /// let a near word through, so admission and evaluation allow recognisers the same.
+    #[schemars(range(min = 0, max = 3))]
+    pub typos: u32,
+
+    /// How many clips in a row must be answered rightly; 1 if unset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 8))]
+    pub rounds: Option<u32>,
+
+    /// Adds rounds until the best blind guess passes at most this often. At least 0.0001.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 1))]
+    pub max_blind_guess: Option<f64>,
+
+    /// How many characters, numbers or sounds a clip has. If unset, 6 for `Alphanumeric` and
+    /// `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 2, max = 10))]
+    pub length: Option<u32>,
+
+    /// The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts as 0. If unset,
+    /// 17 that do not sound alike.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(max = 36), pattern(r"^[0-9A-Z]{2,36}$"))]
+    pub alphabet: Option<String>,
+
+    /// The silence that a clip starts with; 1000 if unset. Not for `Sentence`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 3000))]
+    pub silence_milliseconds: Option<u32>,
+
+    /// The gap after each character, word or sound. If unset, 400 for `Alphanumeric`, 900 for
+    /// `Digits` and 1250 for the others. Not for `Sentence`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 300, max = 2000))]
+    pub gap_milliseconds: Option<u32>,
+
+    /// Whether a clip says what to do before it starts; true if unset. Not for `Sentence`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spoken_instructions: Option<bool>,
+
+    /// Background noise, as a percentage of the speech's level. If unset, none, and for `Digits`
+    /// what its stage has. Not for `Sentence`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 100))]
+    pub noise_percent: Option<u32>,
+
+    /// Settings of the `Digits` design.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub digits: Option<Digits>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+pub enum Design {
+    #[default]
+    Sentence,
+    Alphanumeric,
+    Pauses,
+    Math,
+    Character,
+    Categories,
+    Digits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Digits {
+    /// 1: one announcer, at fixed times. 2: a random announcer for each digit. 3: noise under the
+    /// digits. 4: louder noise. 5: the noise of 3, loud noise between the digits, and random times.
+    #[schemars(range(min = 1, max = 5))]
+    pub stage: u32,
+
+    /// The fewest digits in a clip.
+    #[schemars(range(min = 2, max = 10))]
+    pub min_count: u32,
+
+    /// The most digits in a clip.
+    #[schemars(range(min = 2, max = 10))]
+    pub max_count: u32,
+}
+
+impl Default for Digits {
+    fn default() -> Self {
+        Self {
+            stage: 5,
+            min_count: 4,
+            max_count: 6,
+        }
+    }
+}
+
+/// All that shapes the clips of a design other than `Sentence`, with defaults filled in.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Shape {
+    pub design: Design,
+    pub length: usize,
+    /// Sorted, with no repeats.
+    pub alphabet: Vec<char>,
+    pub silence_ms: u32,
+    pub gap_ms: u32,
+    pub has_spoken_instructions: bool,
+    pub noise_percent: u32,
+    pub digits: Digits,
+}
+
+impl Challenge {
+    /// `None` for `Sentence`.
+    pub fn shape(&self) -> Option<Shape> {
+        let digits = self.digits.unwrap_or_default();
+        let (length, gap_ms) = match self.design {
+            Design::Sentence => return None,
+            Design::Alphanumeric => (6, 400),
+            Design::Pauses => (6, 1250),
+            Design::Math => (4, 1250),
+            Design::Character | Design::Categories => (10, 1250),
+            Design::Digits => (digits.max_count, 900),
+        };
+        let noise_percent = match (self.design, digits.stage) {
+            (Design::Digits, 3 | 5) => 25,
+            (Design::Digits, 4) => 80,
+            _ => 0,
+        };
+        Some(Shape {
+            design: self.design,
+            length: self.length.unwrap_or(length) as usize,
+            alphabet: self.characters(),
+            silence_ms: self.silence_milliseconds.unwrap_or(1000),
+            gap_ms: self.gap_milliseconds.unwrap_or(gap_ms),
+            has_spoken_instructions: self.spoken_instructions.unwrap_or(true),
+            noise_percent: self.noise_percent.unwrap_or(noise_percent),
+            digits,
+        })
+    }
+
+    pub(crate) fn characters(&self) -> Vec<char> {
+        let alphabet = self.alphabet.as_deref().unwrap_or(CLEAR_ALPHABET);
+        let mut characters: Vec<char> = alphabet.replace('O', "0").chars().collect();
+        characters.sort_unstable();
+        characters.dedup();
+        characters
+    }
+}

@@ -1,0 +1,86 @@
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::NETWORK;
+
+/// A user, or `user@host`, in which `*` stands for any characters.
+const CALLER: &str = r"^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Sip {
+    /// The exchanges or proxies that may send calls. Everyone else gets no reply.
+    #[schemars(length(min = 1, max = 32))]
+    pub peers: Vec<Peer>,
+
+    /// Where a caller who passes is sent, such as `sip:{user}@pbx.example.com`. `{user}` stands for
+    /// the user who was called.
+    #[schemars(
+        length(max = 256),
+        pattern(r"^sips?:(([-+.\w]|\{user\})+@)?[-.:\w\[\]]+(;[-.\w]+(=[-.\w]+)?)*$")
+    )]
+    pub forward_to: String,
+
+    /// `Refer` answers the call, and transfers it. `Redirect` plays the clip as early media and
+    /// replies 302, but few carriers pass key presses before an answer.
+    #[serde(default)]
+    pub hand_over: HandOver,
+
+    /// Callers who are sent on at once: a user or `user@host`, with `*` for any characters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 1024), inner(pattern(CALLER)))]
+    pub allow: Vec<String>,
+
+    /// Callers who are rejected at once, even if `allow` has them: a user or `user@host`, with `*`
+    /// for any characters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 1024), inner(pattern(CALLER)))]
+    pub deny: Vec<String>,
+
+    /// How many clips a caller may get wrong.
+    #[serde(default = "default_attempts")]
+    #[schemars(range(min = 1, max = 5))]
+    pub attempts: u32,
+
+    /// The wait for a key, after the clip and after each key.
+    #[serde(default = "default_answer_seconds")]
+    #[schemars(range(min = 1, max = 60))]
+    pub answer_seconds: u32,
+
+    /// The calls that each replica challenges at once. Further ones get 503.
+    #[serde(default = "default_max_calls")]
+    #[schemars(range(min = 1, max = 2000))]
+    pub max_calls: u32,
+}
+
+fn default_attempts() -> u32 {
+    3
+}
+
+fn default_answer_seconds() -> u32 {
+    6
+}
+
+fn default_max_calls() -> u32 {
+    200
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Peer {
+    /// The address or network, such as `10.0.0.0/24`, that its SIP messages come from.
+    #[schemars(pattern(NETWORK))]
+    pub address: String,
+
+    /// The addresses or networks that it may have audio sent to. Its own `address` if unset.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 16), inner(pattern(NETWORK)))]
+    pub media: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub enum HandOver {
+    #[default]
+    Refer,
+    Redirect,
+}

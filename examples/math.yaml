@@ -1,0 +1,20 @@
+# Add and subtract four numbers. A blind guess passes 1 clip in 37.
+apiVersion: captchapool.io/v1alpha1
+kind: CaptchaPool
+metadata:
+  name: math
+spec:
+  challenge:
+    design: Math
+    length: 4
+    # maxBlindGuess: 0.01 # would ask for two clips in a row
+  perturbation: # far cheaper than the default recipe; docs/designs.md measures this one
+    steps: 9
+    alpha: 100
+    targets:
+      - openai/whisper-tiny
+      - openai/whisper-base
+  storage:
+    bucket: captchas
+    credentialsSecretRef:
+      name: s3

@@ -1,0 +1,92 @@
+//! Piper voices saying single words, and instructions.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result};
+use captchapool_audio::{SAMPLE_RATE_HZ, events};
+use captchapool_crds::spec::Voice;
+use parking_lot::Mutex;
+use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+
+use crate::failure::refusal;
+use crate::models::Models;
+use crate::source::piper::{Delivery, Piper};
+
+/// Saying a word and checking it costs a good part of perturbing it. Each use is varied.
+const USES_OF_A_TAKE: u32 = 4;
+
+/// Given one word, a voice sometimes runs on into nonsense.
+const LONGEST_WORD_SAMPLES: usize = SAMPLE_RATE_HZ as usize * 8 / 10;
+const MAX_TRIES: usize = 60;
+
+/// A take, and how many uses it has left.
+type Spare = (Vec<f32>, u32);
+
+pub struct Announcers {
+    voices: Vec<Piper>,
+    /// By voice and word.
+    spares: Mutex<HashMap<(usize, String), Spare>>,
+    /// These are no secret, so each is said once.
+    instructions: Mutex<HashMap<String, Vec<f32>>>,
+}
+
+impl Announcers {
+    pub fn load(voices: &[Voice], models: &Models, threads: usize) -> Result<Self> {
+        let load = |voice: &Voice| Piper::load(*voice, models, threads);
+        Ok(Self {
+            voices: voices.iter().map(load).collect::<Result<_>>()?,
+            spares: Mutex::default(),
+            instructions: Mutex::default(),
+        })
+    }
+
+    pub fn instruct(&self, text: &str) -> Result<Vec<f32>> {
+        if let Some(said) = self.instructions.lock().get(text) {
+            return Ok(said.clone());
+        }
+        let voice = self.voices.first().context("there are no voices")?;
+        // Each sentence by itself, since the voice is given no punctuation to pause at.
+        let mut said = Vec::new();
+        for sentence in text.split_inclusive(['.', ':']) {
+            said.extend(events::trim(&voice.speak(sentence, Delivery::PLAIN)?));
+            said.extend([0.0; SAMPLE_RATE_HZ as usize / 4]);
+        }
+        let said = events::trim(&said).to_vec();
+        self.instructions.lock().insert(text.into(), said.clone());
+        Ok(said)
+    }
+
+    /// From a random voice, or from the first if it `is_solo`.
+    pub fn take(
+        &self,
+        word: &str,
+        is_solo: bool,
+        is_clear: &dyn Fn(&[f32]) -> bool,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<(Vec<f32>, String)> {
+        for _ in 0..MAX_TRIES {
+            let index = rng.random_range(0..if is_solo { 1 } else { self.voices.len() });
+            let (voice, key) = (&self.voices[index], (index, word.to_owned()));
+            if let Some((take, left @ 1..)) = self.spares.lock().get_mut(&key) {
+                *left -= 1;
+                return Ok((take.clone(), voice.name.into()));
+            }
+            let delivery = Delivery {
+                duration: rng.random_range(0.95..1.25),
+                ..Delivery::PLAIN
+            };
+            let take = events::trim(&voice.speak(word, delivery)?).to_vec();
+            if !take.is_empty() && take.len() <= LONGEST_WORD_SAMPLES && is_clear(&take) {
+                let spare = (take.clone(), USES_OF_A_TAKE - 1);
+                self.spares.lock().insert(key, spare);
+                return Ok((take, voice.name.into()));
+            }
+        }
+        // The word is not a clip's answer, since no clip is made.
+        Err(refusal(format!(
+            "no target understood {word:?} in {MAX_TRIES} tries; add voices, take it out of \
+             spec.challenge.alphabet, or check that spec.perturbation.targets recognise English"
+        )))
+    }
+}

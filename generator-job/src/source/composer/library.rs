@@ -1,0 +1,211 @@
+//! A folder of recordings, each of one word or one kind of sound.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use captchapool_audio::{MAX_FILE_BYTES, SAMPLE_RATE_HZ, decode, events, rms, without_offset};
+use captchapool_crds::spec::{Corpus, Design, Shape};
+use captchapool_pool::design::{rules, spoken_name};
+use captchapool_pool::store::Store;
+use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
+use tracing::{info, warn};
+
+use crate::failure::refusal;
+use crate::source::corpus::{SILENCE_RMS, is_audio, is_hidden};
+use crate::stores::Stores;
+
+/// All are held in memory, at up to 96 kB each. A larger corpus is sampled afresh for each run.
+const MAX_RECORDINGS: usize = 5000;
+const MAX_CATEGORIES: usize = 200;
+const MAX_NAME_BYTES: usize = 40;
+
+const SECOND: usize = SAMPLE_RATE_HZ as usize;
+/// This much of a recording is kept. A sound is played for a part of it, from a random start.
+const EVENT_SAMPLES: usize = SECOND * 3 / 2;
+const LEAST_EVENT_SAMPLES: usize = SECOND / 10;
+
+struct Recording {
+    key: String,
+    event: Vec<f32>,
+}
+
+pub struct Library {
+    is_of_sounds: bool,
+    /// By word, then by announcer.
+    recordings: BTreeMap<String, BTreeMap<String, Vec<Recording>>>,
+}
+
+impl Library {
+    pub fn open(corpus: &Corpus, shape: &Shape, stores: &Stores) -> Result<Self> {
+        let store = stores.open(&corpus.uri)?;
+        let vocabulary = rules(shape.design).map_or(Vec::new(), |rules| rules.vocabulary(shape));
+        let mut library = Self {
+            is_of_sounds: shape.design == Design::Categories,
+            recordings: BTreeMap::new(),
+        };
+        let listed = stores.wait(store.list(""))?.into_iter();
+        let mut keys: Vec<String> = listed.map(|entry| entry.key).collect();
+        keys.retain(|key| is_audio(key) && !is_hidden(key));
+        keys.shuffle(&mut rand::rng());
+        let mut count = 0;
+        for key in keys {
+            let label = if library.is_of_sounds {
+                category(&key).map(|name| Some((name, String::new())))
+            } else {
+                Ok(word_and_announcer(&key, &vocabulary))
+            };
+            let found = match label {
+                Ok(Some(label)) => event(store.as_ref(), &key, corpus, stores)?.map(|e| (label, e)),
+                Ok(None) => continue,
+                Err(reason) => Err(reason),
+            };
+            match found {
+                Ok(((word, announcer), event)) => {
+                    let takes = library.recordings.entry(word).or_default();
+                    takes
+                        .entry(announcer)
+                        .or_default()
+                        .push(Recording { key, event });
+                    count += 1;
+                }
+                Err(reason) => warn!("skipped {}: it {reason}", key.escape_debug()),
+            }
+            if count == MAX_RECORDINGS {
+                break;
+            }
+        }
+        library.check(&corpus.uri, &vocabulary)?;
+        info!(recordings = count, "read the corpus at {}", corpus.uri);
+        Ok(library)
+    }
+
+    fn check(&self, uri: &str, vocabulary: &[String]) -> Result<()> {
+        let found = self.recordings.len();
+        if self.is_of_sounds && !(2..=MAX_CATEGORIES).contains(&found) {
+            return Err(refusal(format!(
+                "{uri} has {found} categories of sounds: expected from 2 to {MAX_CATEGORIES} \
+                 folders, such as dog-bark, of WAV, FLAC, MP3 or Ogg files"
+            )));
+        }
+        let is_missing = |word: &&String| !self.recordings.contains_key(*word);
+        match vocabulary.iter().find(is_missing) {
+            None => Ok(()),
+            Some(word) => Err(refusal(format!(
+                "{uri} has no recording of {word}: expected a WAV, FLAC, MP3 or Ogg file in a \
+                 folder named {word}, or one named like {word}_announcer_1.wav"
+            ))),
+        }
+    }
+
+    pub fn words(&self) -> Vec<String> {
+        self.recordings.keys().cloned().collect()
+    }
+
+    /// From a random announcer, or from the first if it `is_solo`.
+    pub(super) fn take(
+        &self,
+        word: &str,
+        is_solo: bool,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<(Vec<f32>, String)> {
+        let announcers = self
+            .recordings
+            .get(word)
+            .into_iter()
+            .flat_map(BTreeMap::values);
+        let takes = announcers
+            .take(if is_solo { 1 } else { usize::MAX })
+            .choose(rng);
+        let recording = takes.and_then(|takes| takes.choose(rng));
+        let Recording { key, event } = recording.context("a word has no recording")?;
+        if !self.is_of_sounds {
+            return Ok((event.clone(), key.clone()));
+        }
+        let length = rng.random_range(SECOND * 9 / 10..=SECOND * 11 / 10);
+        let skipped = rng.random_range(0..=event.len().saturating_sub(length) / 4);
+        let skipped = if rms(&event[..skipped]) < 2.0 * rms(event) {
+            skipped
+        } else {
+            0
+        };
+        let excerpt = events::loudest_event(&event[skipped..], length);
+        Ok((excerpt.to_vec(), key.clone()))
+    }
+}
+
+/// The inner error says why this recording is of no use; the outer one ends the run.
+fn event(
+    store: &dyn Store,
+    key: &str,
+    corpus: &Corpus,
+    stores: &Stores,
+) -> Result<Result<Vec<f32>, String>> {
+    let file = match stores.wait(store.get(key, MAX_FILE_BYTES)) {
+        Ok(file) => file.unwrap_or_default(),
+        Err(error) if error.is_transient() => return Err(error.into()),
+        Err(error) => return Ok(Err(format!("cannot be read: {error}"))),
+    };
+    let wave = match decode(file.into(), corpus.max_seconds) {
+        Ok(wave) => without_offset(&wave),
+        Err(error) => return Ok(Err(error.to_string())),
+    };
+    let event = events::loudest_event(&wave, EVENT_SAMPLES);
+    let is_audible = event.len() >= LEAST_EVENT_SAMPLES && rms(event) >= SILENCE_RMS;
+    Ok((is_audible.then(|| event.to_vec())).ok_or_else(|| "is silent, or under 0.1 s long".into()))
+}
+
+/// The name of the top folder, which is spoken and shown to the listener.
+fn category(key: &str) -> Result<String, String> {
+    let (folder, _) = key.split_once('/').ok_or("is not in a category's folder")?;
+    let words = folder
+        .split(['-', '_', ' '])
+        .filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join(" ").to_lowercase();
+    let is_sayable = name.chars().any(char::is_alphabetic) && !name.chars().any(char::is_control);
+    (is_sayable && name.len() <= MAX_NAME_BYTES)
+        .then_some(name)
+        .ok_or(format!(
+            "is in a folder whose name is not words of at most {MAX_NAME_BYTES} bytes"
+        ))
+}
+
+/// From `7_ann_1.wav`, `seven/ann_1.wav` or `ann/7.wav`. `None` for a word that is not wanted.
+fn word_and_announcer(key: &str, vocabulary: &[String]) -> Option<(String, String)> {
+    let known = |name: &str| {
+        let is_it = |word: &&String| {
+            word.eq_ignore_ascii_case(name) || spoken_name(word).eq_ignore_ascii_case(name)
+        };
+        vocabulary.iter().find(is_it).cloned()
+    };
+    let mut path = key.rsplit_once('.')?.0.rsplit('/');
+    let mut parts = path.next()?.split(['_', '-', ' ']);
+    let (first, folder) = (parts.next()?, path.next().unwrap_or_default());
+    let (word, announcer) = match known(folder) {
+        Some(word) => (word, first),
+        None => (known(first)?, parts.next().unwrap_or(folder)),
+    };
+    Some((word, announcer.to_lowercase()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_is_read_from_a_folder_or_a_file_name() {
+        let vocabulary = ["1".to_owned(), "7".to_owned()];
+        for key in ["7_ann_1.wav", "x/Seven/ann_1.WAV", "ann/7.ogg", "7/Ann.mp3"] {
+            let found = word_and_announcer(key, &vocabulary);
+            assert_eq!(found, Some(("7".into(), "ann".into())), "{key}");
+        }
+        assert_eq!(word_and_announcer("8_ann_1.wav", &vocabulary), None);
+    }
+
+    #[test]
+    fn a_category_is_named_by_its_folder_in_plain_words() {
+        assert_eq!(category("Dog-bark/old/1.ogg").unwrap(), "dog bark");
+        assert!(category("1.ogg").is_err() && category("a\tb/1.ogg").is_err());
+    }
+}
