@@ -26,6 +26,12 @@ gateway:
     repository: captchapool/gateway
     tag: ""
     digest: ""
+  # For pools that set spec.gateway.sip. See docs/telephone.md.
+  sip:
+    # The networks, in CIDR form, that pools may take calls from and send audio to. Empty allows none.
+    allowedNetworks: []
+    # The type of each such pool's <pool>-sip Service: ClusterIP, NodePort or LoadBalancer.
+    serviceType: ClusterIP
 
 # Namespaces whose pools are reconciled. Empty means all, and needs a ClusterRole.
 watchNamespaces: []

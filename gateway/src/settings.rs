@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use captchapool_crds::spec::{Challenge, Gateway};
+use captchapool_crds::spec::{self, Challenge, Gateway};
 use captchapool_crds::{MAX_MANIFEST_BYTES, parse_manifest};
 use captchapool_pool::store::S3Access;
 use captchapool_pool::{ClipSecret, design};
@@ -168,10 +168,8 @@ pub fn read_small(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn network(what: &str, text: &str) -> Result<IpNet> {
-    (text
-        .parse()
-        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from)))
-    .map_err(|_| anyhow!("{what} {text:?} is not an address or a network such as 10.0.0.0/8"))
+    spec::network(text)
+        .ok_or_else(|| anyhow!("{what} {text:?} is not an address or a network such as 10.0.0.0/8"))
 }
 
 /// Where the generator keeps its keys.

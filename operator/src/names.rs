@@ -33,10 +33,18 @@ pub fn keys_secret(pool_name: &str) -> String {
 
 /// Routes name the Service, so it is `<pool>-gateway` wherever that is a valid name for one.
 pub fn gateway(pool_name: &str) -> String {
+    service(pool_name, "gateway")
+}
+
+pub fn sip_service(pool_name: &str) -> String {
+    service(pool_name, "sip")
+}
+
+fn service(pool_name: &str, role: &str) -> String {
     if pool_name.starts_with(char::is_alphabetic) && stem(pool_name, 55) == pool_name {
-        return format!("{pool_name}-gateway");
+        return format!("{pool_name}-{role}");
     }
-    format!("gateway-{}-{}", stem(pool_name, 44), hash(pool_name))
+    format!("{role}-{}-{}", stem(pool_name, 44), hash(pool_name))
 }
 
 pub fn pool_label(pool_name: &str) -> String {

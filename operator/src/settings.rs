@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use captchapool_crds::Interval;
+use ipnet::IpNet;
 use url::{Host, Origin, Url};
 
 const REDIS_PORT: u16 = 6379;
@@ -21,6 +22,14 @@ pub struct Settings {
     /// The image for gateways [default: none, and no pool gets one]
     #[arg(long, value_name = "IMAGE")]
     pub gateway_image: Option<String>,
+
+    /// A network that pools may take SIP calls from and send audio to; repeatable [default: none]
+    #[arg(long = "allow-sip-network", value_name = "CIDR")]
+    pub allowed_sip_networks: Vec<IpNet>,
+
+    /// The type of the Services that take SIP calls
+    #[arg(long, value_name = "TYPE", default_value = "ClusterIP", value_parser = ["ClusterIP", "NodePort", "LoadBalancer"])]
+    pub sip_service_type: String,
 
     /// A pull Secret for those images, in each pool's namespace; repeatable
     #[arg(long = "generator-pull-secret", value_name = "NAME")]

@@ -63,6 +63,54 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!(["sentence"]),
         "",
     );
+    let challenges = [
+        (
+            json!({"design": "Math", "length": 10}),
+            json!({"length": 4}),
+            ".design",
+        ),
+        (
+            json!({"design": "Digits"}),
+            json!({"design": "Math", "typos": 1}),
+            ".typos",
+        ),
+        (
+            json!({"maxBlindGuess": 0.0001}),
+            json!({"maxBlindGuess": 0}),
+            ".maxBlindGuess",
+        ),
+        (
+            json!({"design": "Pauses", "alphabet": "AAB"}),
+            json!({"design": "Pauses", "alphabet": "O0"}),
+            ".alphabet",
+        ),
+        (
+            json!({"design": "Character", "alphabet": "O1"}),
+            json!({"design": "Math", "alphabet": "12"}),
+            ".alphabet",
+        ),
+        (
+            json!({"design": "Digits", "digits": {}}),
+            json!({"design": "Digits", "length": 4}),
+            ".digits",
+        ),
+        (
+            json!({"design": "Digits", "digits": {"minCount": 6}}),
+            json!({"design": "Digits", "digits": {"minCount": 7}}),
+            ".digits.minCount",
+        ),
+    ];
+    for (good, bad, blamed) in challenges {
+        field("challenge", json!([good]), json!([bad]), blamed);
+    }
+    field(
+        "evaluation.solvers",
+        json!([["Transcript"]]),
+        json!([["Bot"], []]),
+        "",
+    );
+    let sip = json!({"peers": [{"address": "10.0.0.1"}], "forwardTo": "sip:{user}@pbx"});
+    field("gateway.sip", json!([]), json!([sip]), "");
     let both = json!({"synthesized": {}, "corpus": {"uri": "s3://a/b"}});
     field(
         "source",

@@ -70,17 +70,93 @@ spec:
                   typos: 0
                 description: What a clip asks of the listener.
                 properties:
+                  alphabet:
+                    description: >-
+                      The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts
+                      as 0. If unset, 17 that do not sound alike.
+                    maxLength: 36
+                    pattern: ^[0-9A-Z]{2,36}$
+                    type: string
                   design:
                     default: Sentence
-                    description: "`Sentence`: the listener types the sentence that they hear."
+                    description: "What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`) or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of sounds; or keys in `Digits`, which suit a telephone."
                     enum:
                     - Sentence
+                    - Alphanumeric
+                    - Pauses
+                    - Math
+                    - Character
+                    - Categories
+                    - Digits
                     type: string
+                  digits:
+                    description: Settings of the `Digits` design.
+                    properties:
+                      maxCount:
+                        default: 6
+                        description: The most digits in a clip.
+                        maximum: 10.0
+                        minimum: 2.0
+                        type: integer
+                      minCount:
+                        default: 4
+                        description: The fewest digits in a clip.
+                        maximum: 10.0
+                        minimum: 2.0
+                        type: integer
+                      stage:
+                        default: 5
+                        description: "1: one announcer, at fixed times. 2: a random announcer for each digit. 3: noise under the digits. 4: louder noise. 5: the noise of 3, loud noise between the digits, and random times."
+                        maximum: 5.0
+                        minimum: 1.0
+                        type: integer
+                    type: object
+                  gapMilliseconds:
+                    description: >-
+                      The gap after each character, word or sound. If unset, 400 for `Alphanumeric`,
+                      900 for `Digits` and 1250 for the others. Not for `Sentence`.
+                    maximum: 2000.0
+                    minimum: 300.0
+                    type: integer
+                  length:
+                    description: >-
+                      How many characters, numbers or sounds a clip has. If unset, 6 for
+                      `Alphanumeric` and `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`.
+                    maximum: 10.0
+                    minimum: 2.0
+                    type: integer
+                  maxBlindGuess:
+                    description: >-
+                      Adds rounds until the best blind guess passes at most this often. At least
+                      0.0001.
+                    maximum: 1.0
+                    minimum: 0.0
+                    type: number
+                  noisePercent:
+                    description: >-
+                      Background noise, as a percentage of the speech's level. If unset, none, and
+                      for `Digits` what its stage has. Not for `Sentence`.
+                    maximum: 100.0
+                    minimum: 0.0
+                    type: integer
+                  rounds:
+                    description: How many clips in a row must be answered rightly; 1 if unset.
+                    maximum: 8.0
+                    minimum: 1.0
+                    type: integer
+                  silenceMilliseconds:
+                    description: The silence that a clip starts with; 1000 if unset. Not for `Sentence`.
+                    maximum: 3000.0
+                    minimum: 0.0
+                    type: integer
+                  spokenInstructions:
+                    description: >-
+                      Whether a clip says what to do before it starts; true if unset. Not for
+                      `Sentence`.
+                    type: boolean
                   typos:
                     default: 0
-                    description: >-
-                      How many words of five letters or more may be one keystroke off. That can let a
-                      near word through, so admission and evaluation allow recognisers the same.
+                    description: "For `Sentence`: how many words of five letters or more may be one keystroke off. That can let a near word through, so admission and evaluation allow recognisers the same."
                     maximum: 3.0
                     minimum: 0.0
                     type: integer
@@ -220,6 +296,25 @@ spec:
                       Also scores each judge with its words snapped to the synthesiser's public
                       grammar.
                     type: boolean
+                  solvers:
+                    description: "For designs other than `Sentence`: the attacks to try. If unset, all that suit the design."
+                    items:
+                      enum:
+                      - Transcript
+                      - Vocabulary
+                      - Bot
+                      - Network
+                      type: string
+                    maxItems: 4
+                    minItems: 1
+                    type: array
+                  trainingClips:
+                    description: >-
+                      How many clips the `Bot` and the `Network` make for themselves to learn from;
+                      150 if unset.
+                    maximum: 2000.0
+                    minimum: 10.0
+                    type: integer
                 type: object
               gateway:
                 description: Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
@@ -347,6 +442,84 @@ spec:
                             pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
                             x-kubernetes-int-or-string: true
                         type: object
+                    type: object
+                  sip:
+                    description: >-
+                      Also challenges telephone calls, on port 5060 over UDP and TCP. Needs the
+                      `Digits` design.
+                    properties:
+                      allow:
+                        description: "Callers who are sent on at once: a user or `user@host`, with `*` for any characters."
+                        items:
+                          pattern: ^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$
+                          type: string
+                        maxItems: 512
+                        type: array
+                      answerSeconds:
+                        default: 6
+                        description: The wait for a key, after the clip and after each key.
+                        maximum: 60.0
+                        minimum: 1.0
+                        type: integer
+                      attempts:
+                        default: 3
+                        description: How many clips a caller may get wrong.
+                        maximum: 5.0
+                        minimum: 1.0
+                        type: integer
+                      deny:
+                        description: "Callers who are rejected at once, even if `allow` has them: a user or `user@host`, with `*` for any characters."
+                        items:
+                          pattern: ^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$
+                          type: string
+                        maxItems: 512
+                        type: array
+                      forwardTo:
+                        description: >-
+                          Where a caller who passes is sent, such as `sip:{user}@pbx.example.com`.
+                          `{user}` stands for the user who was called.
+                        maxLength: 256
+                        pattern: ^sips?:(([-+.\w]|\{user\})+@)?[-.:\w\[\]]+(;[-.\w]+(=[-.\w]+)?)*$
+                        type: string
+                      handOver:
+                        default: Refer
+                        description: "`Refer` answers the call, and transfers it. `Redirect` plays the clip as early media and replies 302, but few carriers pass key presses before an answer."
+                        enum:
+                        - Refer
+                        - Redirect
+                        type: string
+                      maxCalls:
+                        default: 200
+                        description: The calls that each replica challenges at once. Further ones get 503.
+                        maximum: 2000.0
+                        minimum: 1.0
+                        type: integer
+                      peers:
+                        description: The exchanges or proxies that may send calls. Everyone else gets no reply.
+                        items:
+                          properties:
+                            address:
+                              description: The address or network, such as `10.0.0.0/24`, that its SIP messages come from.
+                              pattern: ^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$
+                              type: string
+                            media:
+                              description: >-
+                                The addresses or networks that it may have audio sent to. Its own `address` if
+                                unset.
+                              items:
+                                pattern: ^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$
+                                type: string
+                              maxItems: 16
+                              type: array
+                          required:
+                          - address
+                          type: object
+                        maxItems: 32
+                        minItems: 1
+                        type: array
+                    required:
+                    - forwardTo
+                    - peers
                     type: object
                   sitesSecretRef:
                     description: >-
@@ -810,8 +983,9 @@ spec:
                         type: integer
                       uri:
                         description: >-
-                          A folder or `s3://bucket/prefix`, in LibriSpeech's layout or with a CSV or TSV
-                          table.
+                          A folder or `s3://bucket/prefix`. For `Sentence`, in LibriSpeech's layout or
+                          with a CSV or TSV table. For other designs, with a folder for each word or
+                          category, or files named `word_announcer_take`.
                         maxLength: 1024
                         pattern: ^(s3://[^/].*|[^:]+(:[^/].*)?)$
                         type: string
@@ -946,6 +1120,44 @@ spec:
             - fieldPath: .gateway.replicas
               message: more than one replica needs gateway.redis, to share open challenges
               rule: "!has(self.gateway) || self.gateway.replicas <= 1 || has(self.gateway.redis)"
+            - fieldPath: .gateway.sip
+              message: needs challenge.design Digits, since a telephone has only digits to answer with
+              rule: "!has(self.gateway) || !has(self.gateway.sip) || self.challenge.design == 'Digits'"
+            - fieldPath: .challenge.maxBlindGuess
+              message: must be from 0.0001 to 1
+              rule: "!has(self.challenge.maxBlindGuess) || self.challenge.maxBlindGuess >= 0.0001"
+            - fieldPath: .challenge.design
+              message: Sentence has no length, silence, gaps, spoken instructions or noise to set
+              rule: >-
+                self.challenge.design != 'Sentence' || !(has(self.challenge.length) ||
+                has(self.challenge.silenceMilliseconds) || has(self.challenge.gapMilliseconds) ||
+                has(self.challenge.spokenInstructions) || has(self.challenge.noisePercent))
+            - fieldPath: .challenge.typos
+              message: only Sentence forgives typos
+              rule: self.challenge.design == 'Sentence' || self.challenge.typos == 0
+            - fieldPath: .challenge.alphabet
+              message: is only for Alphanumeric, Pauses and Character
+              rule: "!has(self.challenge.alphabet) || self.challenge.design in ['Alphanumeric', 'Pauses', 'Character']"
+            - fieldPath: .challenge.alphabet
+              message: needs two different characters, and O counts as 0
+              rule: "!has(self.challenge.alphabet) || self.challenge.alphabet.replace('O', '0') .split('').exists(c, !self.challenge.alphabet.replace('O', '0').startsWith(c))"
+            - fieldPath: .challenge.digits
+              message: is only for Digits, which takes its minCount and maxCount in place of length
+              rule: "self.challenge.design == 'Digits' ? !has(self.challenge.length) : !has(self.challenge.digits)"
+            - fieldPath: .challenge.digits.minCount
+              message: must not be above maxCount
+              rule: "!has(self.challenge.digits) || self.challenge.digits.minCount <= self.challenge.digits.maxCount"
+            - fieldPath: .source.corpus
+              message: Categories needs a corpus, with a folder of sounds for each category
+              rule: self.challenge.design != 'Categories' || has(self.source.corpus)
+            - fieldPath: .evaluation.solvers
+              message: Sentence has only Transcript
+              rule: >-
+                self.challenge.design != 'Sentence' || !has(self.evaluation.solvers) ||
+                self.evaluation.solvers.all(s, s == 'Transcript')
+            - fieldPath: .perturbation.loss
+              message: CTC needs a transcript, and sounds have none; use Encoder with Categories
+              rule: self.challenge.design != 'Categories' || self.perturbation.loss != 'CTC'
           status:
             default:
               observedGeneration: -1

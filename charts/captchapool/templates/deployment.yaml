@@ -44,6 +44,12 @@ spec:
             {{- /* `helm upgrade --reuse-values` from a chart without gateways leaves this unset. */}}
             {{- with .Values.gateway }}
             - "--gateway-image={{ include "captchapool.image" (list $ .image) }}"
+            {{- with .sip }}
+            - "--sip-service-type={{ .serviceType | default "ClusterIP" }}"
+            {{- range .allowedNetworks }}
+            - "--allow-sip-network={{ . }}"
+            {{- end }}
+            {{- end }}
             {{- end }}
             {{- range .Values.generator.pullSecrets }}
             - "--generator-pull-secret={{ . }}"

@@ -20,6 +20,9 @@ pub use sip::{HandOver, Peer, Sip};
 pub use source::{Corpus, Source, Synthesized, Voice};
 pub use storage::{DeletionPolicy, SecretRef, Storage};
 
+use std::net::IpAddr;
+
+use ipnet::IpNet;
 use kube::CustomResource;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -31,6 +34,12 @@ const OBJECT_NAME: &str = r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*
 
 /// An IP address, or a network in CIDR form.
 const NETWORK: &str = r"^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$";
+
+/// What the text of a network stands for. An address is a network of one.
+pub fn network(text: &str) -> Option<IpNet> {
+    let address = || text.parse::<IpAddr>().ok().map(IpNet::from);
+    text.parse().ok().or_else(address)
+}
 
 /// The stock to keep and the recipe that makes it. Only `storage` is required.
 #[derive(CustomResource, Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

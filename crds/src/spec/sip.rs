@@ -28,13 +28,13 @@ pub struct Sip {
 
     /// Callers who are sent on at once: a user or `user@host`, with `*` for any characters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    #[schemars(length(max = 1024), inner(pattern(CALLER)))]
+    #[schemars(length(max = 512), inner(pattern(CALLER)))]
     pub allow: Vec<String>,
 
     /// Callers who are rejected at once, even if `allow` has them: a user or `user@host`, with `*`
     /// for any characters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    #[schemars(length(max = 1024), inner(pattern(CALLER)))]
+    #[schemars(length(max = 512), inner(pattern(CALLER)))]
     pub deny: Vec<String>,
 
     /// How many clips a caller may get wrong.

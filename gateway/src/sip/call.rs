@@ -12,7 +12,7 @@ use governor::DefaultDirectRateLimiter;
 use rsipstack::sip::{Header, Method, StatusCode};
 use rsipstack::transaction::transaction::Transaction;
 use tokio::sync::mpsc;
-use tokio::time::sleep_until;
+use tokio::time::{sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
 use super::dialog::{ALLOWED_METHODS, Dialog, Signal, header, reply};
@@ -29,6 +29,7 @@ const PATIENCE: Duration = Duration::from_secs(32);
 /// A burst of calls can empty the shelf before the next batch is fetched.
 const CLIP_WAIT: Duration = Duration::from_secs(4);
 const CLIP_POLL: Duration = Duration::from_millis(50);
+const SEND_TIME: Duration = Duration::from_millis(100);
 const MAX_CLIP_SECONDS: u32 = 120;
 
 enum Event {
@@ -201,7 +202,7 @@ impl Call {
                     return Err(Ending::HungUp);
                 }
                 Signal::Request(request) => {
-                    if let Some(event) = self.serve(*request)? {
+                    if let Some(event) = self.serve(*request).await? {
                         return Ok(event);
                     }
                 }
@@ -209,7 +210,7 @@ impl Call {
         }
     }
 
-    fn serve(&mut self, request: Transaction) -> Result<Option<Event>, Ending> {
+    async fn serve(&mut self, request: Transaction) -> Result<Option<Event>, Ending> {
         let body = &request.original.body;
         let (mut status, mut headers, mut sdp) = (StatusCode::OK, Vec::new(), None);
         let mut event = Ok(None);
@@ -233,7 +234,12 @@ impl Call {
                 headers.push(header("Allow", ALLOWED_METHODS));
             }
         }
-        reply(request, status, headers, sdp);
+        let is_invite = request.original.method == Method::Invite;
+        let replied = reply(request, status, headers, sdp);
+        // So that the response is not overtaken by a request that the event leads to.
+        if !is_invite {
+            timeout(SEND_TIME, replied).await.ok();
+        }
         event
     }
 

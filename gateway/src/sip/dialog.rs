@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use captchapool_pool::random_hex;
+use futures::FutureExt;
 use rsipstack::sip::headers::make_header;
 use rsipstack::sip::{
     Header, HeadersExt, Method, Request, SipMessage, StatusCode, StatusCodeKind, Uri, Version,
@@ -15,6 +16,7 @@ use rsipstack::transaction::key::{TransactionKey, TransactionRole};
 use rsipstack::transaction::transaction::{Transaction, TransactionEvent, TransactionEventSender};
 use rsipstack::transport::{SipAddr, SipConnection};
 use tokio::sync::{mpsc, oneshot};
+use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
 /// RFC 3261 gives a transaction 32 s.
@@ -41,17 +43,18 @@ pub fn reply(
     status: StatusCode,
     mut headers: Vec<Header>,
     sdp: Option<String>,
-) {
+) -> JoinHandle<()> {
     headers.extend(
         sdp.is_some()
             .then(|| header("Content-Type", "application/sdp")),
     );
-    tokio::spawn(timeout(TRANSACTION_TIME, async move {
+    let exchange = timeout(TRANSACTION_TIME, async move {
         let sent = request
             .reply_with(status, headers, sdp.map(Into::into))
             .await;
         while sent.is_ok() && request.receive().await.is_some() {}
-    }));
+    });
+    tokio::spawn(exchange.map(drop))
 }
 
 pub struct Dialog {

@@ -90,9 +90,9 @@ export async function pass(page) {
   await says(page, "Passed");
 }
 
-export async function verify(response) {
+export async function verify(response, gateway = GATEWAY) {
   const body = new URLSearchParams({ secret: SECRET, response });
-  return (await fetch(`${GATEWAY}/siteverify`, { method: "POST", body })).json();
+  return (await fetch(`${gateway}/siteverify`, { method: "POST", body })).json();
 }
 
 export async function audit(page, name) {

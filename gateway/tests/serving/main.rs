@@ -1,6 +1,8 @@
 //! The gateway as a process, over real sockets.
 
+mod calls;
 mod challenges;
+mod designs;
 mod faults;
 mod limits;
 mod siteverify;

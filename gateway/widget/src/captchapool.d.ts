@@ -24,19 +24,37 @@ declare namespace CaptchaPool {
   interface Text {
     title: string;
     start: string;
+    /** For a sentence. */
     instructions: string;
+    /**
+     * This and the next five are the instructions of the other designs. `{instructions}` stands for the
+     * gateway's English, and `{subject}` for the character or the sound to count.
+     */
+    alphanumeric: string;
+    pauses: string;
+    math: string;
+    character: string;
+    categories: string;
+    digits: string;
+    /** Where several clips must be right. It may have `{round}` and `{rounds}`. */
+    round: string;
     keys: string;
     play: string;
     answer: string;
+    /** The label for any answer but a sentence. */
+    shortAnswer: string;
     check: string;
     newClip: string;
     moreTime: string;
     preparing: string;
     ready: string;
     checking: string;
+    right: string;
     wrong: string;
     passed: string;
     empty: string;
+    /** As `empty`, for any answer but a sentence. */
+    noAnswer: string;
     timeLow: string;
     timeAdded: string;
     noMoreTime: string;

@@ -9,12 +9,17 @@ const TIMEOUT_MS = 20_000;
 
 export interface Challenge {
   id: string;
+  design: string;
+  instructions: string;
+  subject?: string;
+  round: number;
+  rounds: number;
   expiresIn: number;
 }
 
-export type Verdict = { passed: true; token: string; expiresIn: number } | { passed: false };
+export type Verdict = { passed: true; token: string; expiresIn: number } | { passed: false; next?: Puzzle };
 
-interface Puzzle {
+export interface Puzzle {
   puzzle: string;
   seed: string;
   work: number;
@@ -33,12 +38,12 @@ export class Refusal extends Error {
 export class Gateway {
   constructor(private readonly script: string) {}
 
-  /** A test key passes with no challenge. */
-  async open(options: CaptchaPool.Options, signal: AbortSignal): Promise<Challenge | Verdict> {
+  /** A test key passes with no challenge. `next` is the puzzle that a right answer earned. */
+  async open(options: CaptchaPool.Options, signal: AbortSignal, next?: Puzzle): Promise<Challenge | Verdict> {
     const page = { sitekey: options.sitekey, action: options.action, cdata: options.cData };
     for (let attempt = 1; ; attempt++) {
       try {
-        const reply = await this.call<Puzzle | Verdict>("POST", "puzzles", page);
+        const reply = (attempt === 1 && next) || (await this.call<Puzzle | Verdict>("POST", "puzzles", page));
         if ("passed" in reply) return reply;
         const nonce = await solve(reply.seed, reply.work, signal);
         signal.throwIfAborted();

@@ -4,6 +4,7 @@ const SILENCE_MS = 1000;
 /** Plays only when asked, and always from the start. */
 export class Player {
   private timer = 0;
+  private silenceMs = SILENCE_MS;
 
   constructor(
     private readonly audio: HTMLAudioElement,
@@ -13,7 +14,8 @@ export class Player {
     audio.preload = "auto";
   }
 
-  load(url: string): void {
+  load(url: string, hasOwnSilence: boolean): void {
+    this.silenceMs = hasOwnSilence ? 0 : SILENCE_MS;
     this.stop();
     this.audio.src = url;
   }
@@ -29,7 +31,7 @@ export class Player {
       audio.play().catch((error: Error) => {
         if (error.name !== "AbortError") this.onFailure();
       });
-    }, SILENCE_MS);
+    }, this.silenceMs);
   }
 
   stop(): void {

@@ -1,6 +1,7 @@
 // The widget's elements. A shadow root with an adopted style sheet keeps the page's styles out, and
 // needs nothing from its Content-Security-Policy.
 
+import type { Task } from "./task";
 import css from "./widget.css";
 
 export type Stage = "start" | "challenge" | "passed";
@@ -34,6 +35,8 @@ export class View {
   readonly response: HTMLInputElement;
   readonly group: HTMLElement;
   private readonly host = element("div", {});
+  private readonly instructions = element("span", {});
+  private readonly label = element("label", { for: "answer" });
   private readonly status = element("p", { role: "status", tabindex: "-1" });
 
   constructor(container: HTMLElement, options: CaptchaPool.Options, text: CaptchaPool.Text) {
@@ -55,8 +58,8 @@ export class View {
       element(
         "div",
         { id: "challenge" },
-        element("p", { id: "instructions" }, `${text.instructions} `, element("span", { id: "keys" }, text.keys)),
-        element("div", { id: "listen" }, buttons.play, element("label", { for: "answer" }, text.answer), this.answer),
+        element("p", { id: "instructions" }, this.instructions, element("span", { id: "keys" }, text.keys)),
+        element("div", { id: "listen" }, buttons.play, this.label, this.answer),
         element("div", { id: "actions" }, buttons.check, buttons.newClip, buttons.moreTime),
       ),
       this.status,
@@ -70,6 +73,12 @@ export class View {
     const name = options["response-field-name"] ?? "captchapool-response";
     this.response = element("input", { type: "hidden", name, autocomplete: "off" });
     container.append(this.host, this.response);
+  }
+
+  ask(task: Task): void {
+    this.instructions.textContent = `${task.round}${task.instructions} `;
+    this.label.textContent = task.label;
+    this.answer.inputMode = task.isNumeric ? "numeric" : "text";
   }
 
   /** Focus follows only if it is in the widget, so that nobody is pulled out of another field. */

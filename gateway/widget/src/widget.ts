@@ -1,7 +1,8 @@
 // One widget's way from Start to a token.
 
-import { type Challenge, type Gateway, Refusal, type Verdict } from "./gateway";
+import { type Challenge, type Gateway, type Puzzle, Refusal, type Verdict } from "./gateway";
 import { Player } from "./player";
+import { describe } from "./task";
 import { ENGLISH } from "./text";
 import { View } from "./view";
 
@@ -85,17 +86,19 @@ export class Widget {
   }
 
   /** The old clip stays until there is a new one, so that a refusal costs the user nothing. */
-  private async open(signal: AbortSignal): Promise<void> {
+  private async open(signal: AbortSignal, next?: Puzzle): Promise<void> {
     this.player.stop();
     this.view.say(this.text.preparing);
-    const opened = await this.gateway.open(this.options, signal);
+    const opened = await this.gateway.open(this.options, signal, next);
     signal.throwIfAborted();
     this.giveUp();
     if ("passed" in opened) return this.accept(opened);
     this.startClock(opened);
-    this.player.load(this.gateway.audioUrl(opened));
+    const task = describe(opened, this.text);
+    this.player.load(this.gateway.audioUrl(opened), task.hasOwnSilence);
+    this.view.ask(task);
     this.view.show("challenge");
-    this.view.say(this.preface + this.text.ready, this.preface ? "bad" : "");
+    this.view.say(this.preface + task.round + this.text.ready, this.preface && !next ? "bad" : "");
   }
 
   private async check(signal: AbortSignal): Promise<void> {
@@ -103,7 +106,7 @@ export class Widget {
     if (!this.challenge) return;
     if (!answer) {
       this.view.answer.focus();
-      return this.view.say(this.text.empty, "bad");
+      return this.view.say(describe(this.challenge, this.text).empty, "bad");
     }
     this.player.stop();
     this.view.say(this.text.checking);
@@ -111,8 +114,8 @@ export class Widget {
     signal.throwIfAborted();
     this.close();
     if (verdict.passed) return this.accept(verdict);
-    this.preface = `${this.text.wrong} `;
-    return this.open(signal);
+    this.preface = `${verdict.next ? this.text.right : this.text.wrong} `;
+    return this.open(signal, verdict.next);
   }
 
   private async extend(signal: AbortSignal): Promise<void> {

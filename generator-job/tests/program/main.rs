@@ -1,5 +1,6 @@
 //! `captchapool-generator` as a user runs it.
 
+mod designs;
 mod endpoints;
 mod evaluating;
 mod generating;

@@ -1,9 +1,11 @@
 //! The gateway as a process, the stock that it serves, and a visitor who knows the answers.
 
+pub mod phone;
+pub mod sipp;
 mod stock;
 mod visitor;
 
-pub use stock::{REVISION, Stock, answer_of, numbered_clip};
+pub use stock::{REVISION, Stock, answer_of, numbered_clip, scripted_clip};
 pub use visitor::{Reply, Visitor, solve};
 
 use std::process::Command;

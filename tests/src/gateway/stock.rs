@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use captchapool_crds::spec::Design;
+use captchapool_pool::design::{Question, Script};
 use captchapool_pool::store::{FolderStore, Store};
 use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
 use jiff::Timestamp;
@@ -78,16 +80,15 @@ impl Stock {
 
     pub fn add(&self, revision: &str, batches: u32, clips: u32, sample_bytes: u32) {
         for _ in 0..batches {
-            let id = BatchId::new(
-                revision,
-                &Run::named("test"),
-                &self.keys,
-                clips,
-                Timestamp::now(),
-            );
             let clips: Vec<Clip> = (0..clips).map(|_| numbered_clip(sample_bytes)).collect();
-            block_on(self.pool.write_batch(&id, &clips, &self.keys)).expect("the batch is stored");
+            self.store(revision, &clips);
         }
+    }
+
+    pub fn store(&self, revision: &str, clips: &[Clip]) {
+        let (run, count) = (Run::named("test"), clips.len() as u32);
+        let id = BatchId::new(revision, &run, &self.keys, count, Timestamp::now());
+        block_on(self.pool.write_batch(&id, clips, &self.keys)).expect("the batch is stored");
     }
 
     pub fn unclaimed(&self) -> Vec<BatchId> {
@@ -125,6 +126,22 @@ pub fn numbered_clip(sample_bytes: u32) -> Clip {
             script: None,
         },
     }
+}
+
+/// A clip of another design than `Sentence`, made for a pool of one round.
+pub fn scripted_clip(design: Design, subject: &str, answer: &str) -> Clip {
+    let mut clip = numbered_clip(16_000);
+    clip.secret.answer = answer.into();
+    clip.secret.script = Some(Script {
+        question: Question {
+            design,
+            subject: subject.into(),
+        },
+        rounds: 1,
+        body_ms: 0,
+        pieces: Vec::new(),
+    });
+    clip
 }
 
 pub fn answer_of(wav: &[u8]) -> String {

@@ -1,3 +1,4 @@
+use captchapool_tests::gateway::sipp::Scenario;
 use captchapool_tests::gateway::{ORIGIN, SECRET, Visitor, sites_file};
 use captchapool_tests::merge;
 use captchapool_tests::redis::{PASSWORD, RedisServer};
@@ -85,6 +86,46 @@ pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster)
         !status.to_string().to_lowercase().contains("gateway"),
         "{status}"
     );
+}
+
+pub fn calls_need_an_allowed_network_and_get_their_own_service(cluster: &mut Cluster) {
+    let tenant = Tenant::new(cluster, "phoned");
+    let sip = json!({"peers": [{"address": "127.0.0.0/8"}], "forwardTo": "sip:{user}@pbx", "deny": ["*"]});
+    let spec = json!({"size": 1, "challenge": {"design": "Digits"}, "gateway": {"sip": sip}});
+    tenant.create_stocked("login", CLIPS, spec);
+    tenant.wait_for_reason("login", "NotAllowed", "gateway.sip.allowedNetworks");
+
+    let mut values = chart_values();
+    values["gateway"] =
+        json!({"sip": {"allowedNetworks": ["127.0.0.0/8"], "serviceType": "NodePort"}});
+    cluster.install(&in_repo("charts/captchapool"), values);
+    let (pod, _) = serving(&tenant, 1).remove(0);
+    let service = &tenant.list("services")[1];
+    assert_eq!(
+        (name(service), text(&service["spec"]["type"])),
+        ("login-sip", "NodePort")
+    );
+    for port in items(&service["spec"]["ports"]) {
+        let mut ports = items(&pod["spec"]["containers"][0]["ports"]);
+        let target = ports
+            .find(|each| each["name"] == port["targetPort"])
+            .unwrap();
+        let address = format!(
+            "{}:{}",
+            text(&pod["status"]["podIP"]),
+            target["containerPort"]
+        );
+        let denied = Scenario::invite().refused(603);
+        denied
+            .over_tcp(target["protocol"] == "TCP")
+            .call(&address, &[9])
+            .ok();
+    }
+
+    tenant.edit("login", json!({"gateway": {"sip": null}}));
+    wait_until("the SIP Service to go", 60, || {
+        tenant.list("services").len() == 1
+    });
 }
 
 pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {

@@ -85,6 +85,7 @@ fn pools_are_kept_stocked() {
         references::a_changed_secret_takes_effect,
         references::deletion_keeps_data_unless_told_and_never_hangs,
         gateway::a_pool_that_asks_is_served_and_gets_its_clips_back,
+        gateway::calls_need_an_allowed_network_and_get_their_own_service,
         gateway::replicas_need_an_allowed_redis_and_then_share_it,
         closed_loop::a_judge_must_be_allowed_and_gets_only_its_key,
         closed_loop::drift_is_found_and_mended_unprompted,

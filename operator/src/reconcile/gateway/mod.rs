@@ -5,7 +5,7 @@ mod objects;
 use std::fmt::Debug;
 
 use captchapool_crds::CaptchaPool;
-use captchapool_crds::spec::Gateway;
+use captchapool_crds::spec::{Gateway, Sip, network};
 use captchapool_crds::status::GatewayStatus;
 use k8s_openapi::NamespaceResourceScope;
 use k8s_openapi::api::apps::v1::Deployment;
@@ -21,6 +21,7 @@ use super::Context;
 use super::access::{self, Access};
 use super::state::{Reason, State};
 use crate::names;
+use crate::settings::Settings;
 use crate::views::is_owned_by;
 use objects::{Blueprint, CA_ENTRY, PASSWORD_ENTRY, SITES_ENTRY};
 
@@ -66,9 +67,11 @@ pub async fn deploy(pool: &CaptchaPool, access: &Access, context: &Context) -> O
 
 /// Whether a pod may still be running.
 pub async fn remove(pool: &CaptchaPool, context: &Context) -> Result<bool, kube::Error> {
-    delete::<Service>(pool, context).await?;
-    delete::<PodDisruptionBudget>(pool, context).await?;
-    delete::<Deployment>(pool, context).await
+    let name = names::gateway(&pool.name_any());
+    delete::<Service>(pool, &names::sip_service(&pool.name_any()), context).await?;
+    delete::<Service>(pool, &name, context).await?;
+    delete::<PodDisruptionBudget>(pool, &name, context).await?;
+    delete::<Deployment>(pool, &name, context).await
 }
 
 async fn apply(
@@ -90,6 +93,9 @@ async fn apply(
         version(redis.ca_secret_ref.as_ref(), CA_ENTRY).await?;
         password_version = version(redis.credentials_secret_ref.as_ref(), PASSWORD_ENTRY).await?;
     }
+    if let Some(sip) = &gateway.sip {
+        check_peers(sip, settings).map_err(not_allowed)?;
+    }
     let blueprint = Blueprint {
         pool,
         gateway,
@@ -100,8 +106,31 @@ async fn apply(
     };
     let objects = blueprint.build();
     converge::<Service>(pool, objects.service, context).await?;
+    if let Some(service) = objects.sip_service {
+        converge::<Service>(pool, service, context).await?;
+    } else {
+        delete::<Service>(pool, &names::sip_service(&pool.name_any()), context).await?;
+    }
     converge::<PodDisruptionBudget>(pool, objects.budget, context).await?;
     converge(pool, objects.deployment, context).await
+}
+
+/// A peer decides where audio is sent, so a tenant could otherwise aim packets at any address.
+fn check_peers(sip: &Sip, settings: &Settings) -> Result<(), String> {
+    let is_allowed = |text: &&String| {
+        let mut allowed = settings.allowed_sip_networks.iter();
+        network(text).is_some_and(|network| allowed.any(|allowed| allowed.contains(&network)))
+    };
+    let mut named = sip
+        .peers
+        .iter()
+        .flat_map(|peer| peer.media.iter().chain([&peer.address]));
+    match named.find(|text| !is_allowed(text)) {
+        None => Ok(()),
+        Some(text) => Err(format!(
+            "spec.gateway.sip.peers: {text} is not within the chart's gateway.sip.allowedNetworks"
+        )),
+    }
 }
 
 /// Reads first, so that an idle pool causes no write and nobody else's object is taken over.
@@ -112,7 +141,10 @@ async fn converge<K: Child>(
 ) -> Result<K, State> {
     let (api, name) = (
         context.beside::<K>(&pool.metadata),
-        names::gateway(&pool.name_any()),
+        wanted["metadata"]["name"]
+            .as_str()
+            .unwrap_or_default()
+            .to_owned(),
     );
     match api.get_opt(&name).await? {
         Some(live) if !is_owned_by(live.meta(), &pool.metadata) => {
@@ -131,15 +163,16 @@ async fn converge<K: Child>(
 }
 
 /// Whether it was still there. In the foreground, so that it outlasts its pods.
-async fn delete<K: Child>(pool: &CaptchaPool, context: &Context) -> Result<bool, kube::Error> {
-    let (api, name) = (
-        context.beside::<K>(&pool.metadata),
-        names::gateway(&pool.name_any()),
-    );
-    let live = api.get_opt(&name).await?;
+async fn delete<K: Child>(
+    pool: &CaptchaPool,
+    name: &str,
+    context: &Context,
+) -> Result<bool, kube::Error> {
+    let api = context.beside::<K>(&pool.metadata);
+    let live = api.get_opt(name).await?;
     let own = live.filter(|live| is_owned_by(live.meta(), &pool.metadata));
     if (own.as_ref()).is_some_and(|own| own.meta().deletion_timestamp.is_none()) {
-        api.delete(&name, &DeleteParams::foreground()).await?;
+        api.delete(name, &DeleteParams::foreground()).await?;
     }
     Ok(own.is_some())
 }

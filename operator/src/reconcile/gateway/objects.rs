@@ -1,4 +1,4 @@
-//! Builds a gateway's Deployment, Service and PodDisruptionBudget. Pure.
+//! Builds a gateway's Deployment, Services and PodDisruptionBudget. Pure.
 
 use captchapool_crds::CaptchaPool;
 use captchapool_crds::spec::Gateway;
@@ -15,12 +15,15 @@ pub const PASSWORD_ENTRY: &str = "password";
 pub const CA_ENTRY: &str = "ca.crt";
 
 const HTTP_PORT: u16 = 8080;
+const SIP_PORT: u16 = 5060;
+const SIP_PORTS: [(&str, &str); 2] = [("sip-udp", "UDP"), ("sip-tcp", "TCP")];
 /// A stopping pod serves on while the news reaches every proxy.
 const DRAIN_SECONDS: u32 = 5;
 
 pub struct Objects {
     pub deployment: Value,
     pub service: Value,
+    pub sip_service: Option<Value>,
     pub budget: Value,
 }
 
@@ -64,8 +67,25 @@ impl Blueprint<'_> {
         Objects {
             deployment: self.object("apps/v1", "Deployment", deployment),
             service: self.object("v1", "Service", service),
+            sip_service: self.gateway.sip.as_ref().map(|_| self.sip_service()),
             budget: self.object("policy/v1", "PodDisruptionBudget", budget),
         }
+    }
+
+    /// Apart from HTTP, so that exposing the one does not expose the other.
+    fn sip_service(&self) -> Value {
+        let kind = &self.settings.sip_service_type;
+        let port = |(name, protocol)| json!({"name": name, "port": SIP_PORT, "targetPort": name, "protocol": protocol});
+        let spec = json!({
+            "type": kind,
+            "selector": self.selector(),
+            "ports": SIP_PORTS.map(port),
+            // Peers are known by their address, which the other policy would hide.
+            "externalTrafficPolicy": (kind != "ClusterIP").then_some("Local"),
+        });
+        let mut service = self.object("v1", "Service", spec);
+        service["metadata"]["name"] = json!(names::sip_service(&self.pool.name_any()));
+        service
     }
 
     fn selector(&self) -> Value {
@@ -152,6 +172,15 @@ impl Blueprint<'_> {
         }
         let port = json!({"name": "http", "containerPort": HTTP_PORT});
         pod::append(&mut container["ports"], [port]);
+        if self.gateway.sip.is_some() {
+            let port = |(name, protocol)| json!({"name": name, "containerPort": SIP_PORT, "protocol": protocol});
+            pod::append(&mut container["ports"], SIP_PORTS.map(port));
+            let listen = format!(
+                "--sip-listen={}:{SIP_PORT}",
+                pod::any_address(self.settings)
+            );
+            pod::append(&mut container["args"], [json!(listen)]);
+        }
         let redis = self.gateway.redis.as_ref();
         if let Some(secret) = redis.and_then(|redis| redis.credentials_secret_ref.as_ref()) {
             let variables = [

@@ -1,0 +1,150 @@
+use std::collections::HashMap;
+
+use captchapool_crds::spec::{Challenge, Design};
+use captchapool_pool::design::{Question, blind_guess, rounds, rules};
+use proptest::prelude::*;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use serde_json::{Value, json};
+
+const DESIGNS: [&str; 6] = [
+    "Alphanumeric",
+    "Pauses",
+    "Math",
+    "Character",
+    "Categories",
+    "Digits",
+];
+
+fn challenge(settings: Value) -> Challenge {
+    serde_json::from_value(settings).unwrap()
+}
+
+fn draw(challenge: &Challenge, rng: &mut ChaCha8Rng) -> (Question, Vec<String>) {
+    let (design, shape) = (challenge.design, challenge.shape().unwrap());
+    let rules = rules(design).unwrap();
+    let mut vocabulary = rules.vocabulary(&shape);
+    if design == Design::Categories {
+        vocabulary = vec!["rain".into(), "dog bark".into()];
+    }
+    let (subject, words) = rules.draw(&shape, &vocabulary, rng);
+    assert!(rules.word_count(&shape).contains(&words.len()));
+    assert!(
+        words
+            .iter()
+            .enumerate()
+            .all(|(at, word)| rules.fits(at, word) && vocabulary.contains(word))
+    );
+    let subject = subject.unwrap_or_default();
+    (Question { design, subject }, words)
+}
+
+#[test]
+fn no_answer_is_commoner_than_the_blind_guess_that_is_reported() {
+    const DRAWS: usize = 40_000;
+    for settings in [
+        json!({"design": "Math"}),
+        json!({"design": "Math", "length": 2}),
+        json!({"design": "Character"}),
+        json!({"design": "Categories", "length": 5}),
+        json!({"design": "Pauses", "length": 2, "alphabet": "AO0A1"}),
+        json!({"design": "Digits", "digits": {"minCount": 2, "maxCount": 2}}),
+    ] {
+        let (challenge, mut rng) = (challenge(settings), ChaCha8Rng::seed_from_u64(1));
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for _ in 0..DRAWS {
+            let (question, words) = draw(&challenge, &mut rng);
+            *counts.entry(question.answer(&words)).or_default() += 1;
+        }
+        let best = *counts.values().max().unwrap() as f64 / DRAWS as f64;
+        let ratio = best / blind_guess(&challenge);
+        assert!((1.0..1.2).contains(&ratio), "{challenge:?}: {ratio}");
+    }
+}
+
+#[test]
+fn rounds_are_added_until_the_bound_is_met() {
+    let count = |settings| rounds(&challenge(settings));
+    assert_eq!(count(json!({"maxBlindGuess": 0.0001})), 1);
+    assert_eq!(
+        count(json!({"design": "Character", "length": 9, "maxBlindGuess": 0.01})),
+        2
+    );
+    assert_eq!(
+        count(json!({"design": "Character", "length": 2, "maxBlindGuess": 0.0001})),
+        9
+    );
+    assert_eq!(
+        count(json!({"design": "Math", "rounds": 3, "maxBlindGuess": 0.5})),
+        3
+    );
+}
+
+#[test]
+fn form_is_forgiven_and_nothing_else() {
+    for (design, answer, right, wrong) in [
+        (
+            Design::Pauses,
+            "70KF",
+            &["7 0 k f", "７ｏ-Kf.", "seven zero K F"][..],
+            &["70K", "seventy KF"][..],
+        ),
+        (
+            Design::Digits,
+            "0123",
+            &["01 23", "o123"],
+            &["123", "01230"],
+        ),
+        (
+            Design::Math,
+            "21",
+            &["21.", "= 021", "Twenty-one", "２１"],
+            &["-21", "2 1", "21 5", ".21"],
+        ),
+        (Design::Categories, "0", &["0", "zero", "None"], &["", "10"]),
+    ] {
+        let question = Question {
+            design,
+            subject: String::new(),
+        };
+        assert!(
+            right
+                .iter()
+                .all(|response| question.accepts(answer, response, 0)),
+            "{answer}"
+        );
+        assert!(
+            !wrong
+                .iter()
+                .any(|response| question.accepts(answer, response, 3)),
+            "{answer}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(captchapool_tests::seeded(256))]
+
+    #[test]
+    fn a_script_accepts_its_own_answer_and_no_other(design in 0..6usize, length in 2..=10u32, seed: u64, junk: String) {
+        let challenge = challenge(json!({"design": DESIGNS[design], "length": length}));
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let ((question, words), (other, others)) = (draw(&challenge, &mut rng), draw(&challenge, &mut rng));
+        let (answer, another) = (question.answer(&words), other.answer(&others));
+        prop_assert!(question.accepts(&answer, &answer.to_lowercase(), 0));
+        prop_assert_eq!(question.accepts(&answer, &another, 0), answer == another);
+        prop_assert!(!question.accepts(&answer, &(junk + "zz"), 0));
+    }
+
+    #[test]
+    fn a_running_total_is_never_negative(length in 2..=10u32, seed: u64) {
+        let challenge = challenge(json!({"design": "Math", "length": length}));
+        let (question, words) = draw(&challenge, &mut ChaCha8Rng::seed_from_u64(seed));
+        let mut total: i32 = words[0].parse().unwrap();
+        for step in words[1..].chunks(2) {
+            total += step[1].parse::<i32>().unwrap() * if step[0] == "plus" { 1 } else { -1 };
+            prop_assert!(total >= 0);
+        }
+        prop_assert_eq!(question.answer(&words), total.to_string());
+    }
+}
