@@ -56,8 +56,9 @@ def scores(design: str, report: dict[str, Any]) -> None:
     def cell(score: dict[str, Any]) -> str:
         return f"{score['solved']} of {score['clips']}, WER {score['wer']:.0%}"
 
+    answers = report["blindGuess"] ** (-1 / report["rounds"])
     for judge in report["judges"]:
-        row(design, f"1 in {1 / report['blindGuess']:.0f}", judge["name"], cell(judge["clean"]), cell(judge["best"]))
+        row(design, f"1 in {answers:.0f}", judge["name"], cell(judge["clean"]), cell(judge["best"]))
 
 
 def table(harness: Harness, count: int) -> None:

@@ -7,7 +7,7 @@ spec:
   challenge:
     design: Categories
     length: 10
-    # maxBlindGuess: 0.01 # would ask for two clips in a row
+    maxBlindGuess: 0.01 # so a visitor answers two clips in a row
   source:
     corpus:
       uri: s3://captchas/sounds # a folder for each category; --corpus DIR takes its place

@@ -7,7 +7,7 @@ spec:
   challenge:
     design: Character
     length: 10
-    # maxBlindGuess: 0.01 # would ask for two clips in a row
+    maxBlindGuess: 0.01 # so a visitor answers two clips in a row
   perturbation: # far cheaper than the default recipe; docs/designs.md measures this one
     steps: 9
     alpha: 100

@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 20] = [
+pub(crate) const RULES: [Rule; 21] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -172,6 +172,23 @@ pub(crate) const RULES: [Rule; 20] = [
         holds: |spec| {
             let mut solvers = spec.evaluation.solvers.iter().flatten();
             spec.challenge.design != Design::Sentence || solvers.all(|s| *s == Solver::Transcript)
+        },
+    },
+    Rule {
+        field: ".evaluation",
+        message: "a recogniser has no words for sounds; Categories takes only the solvers Bot and \
+                  Network, and no endpoints or shadowAttacker",
+        cel: "self.challenge.design != 'Categories' || !has(self.evaluation.shadowAttacker) \
+              && (!has(self.evaluation.endpoints) || size(self.evaluation.endpoints) == 0) \
+              && (!has(self.evaluation.solvers) \
+              || self.evaluation.solvers.all(s, s in ['Bot', 'Network']))",
+        holds: |spec| {
+            let settings = &spec.evaluation;
+            let learns = |solver: &Solver| matches!(solver, Solver::Bot | Solver::Network);
+            spec.challenge.design != Design::Categories
+                || settings.shadow_attacker.is_none()
+                    && settings.endpoints.is_empty()
+                    && settings.solvers.iter().flatten().all(learns)
         },
     },
     Rule {

@@ -43,6 +43,18 @@ impl Rate {
     }
 }
 
+/// The names of the judges that learn a design from the generator's own clips.
+pub const LEARNERS: [&str; 2] = ["bot", "network"];
+
+impl EvaluationReport {
+    /// Whether a learner alone is sure to pass more often than the limit allows.
+    pub fn falls_to_a_learner(&self) -> bool {
+        let learners = (self.judges.iter()).filter(|judge| LEARNERS.contains(&&*judge.name));
+        let mut rates = learners.filter_map(|judge| Some(judge.best?.rate));
+        rates.any(|rate| rate.for_challenge(0.0, self.rounds).lower > self.max_sroa)
+    }
+}
+
 /// How one attack did.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Score {

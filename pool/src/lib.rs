@@ -27,7 +27,8 @@ pub use batch::{Clip, ClipSecret, FORMAT_VERSION};
 pub use batch_id::BatchId;
 pub use error::PoolError;
 pub use evaluation::{
-    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict,
+    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, Quality, Rate, Score,
+    Verdict,
 };
 pub use inventory::Inventory;
 pub use keyring::{KeyError, Keyring};

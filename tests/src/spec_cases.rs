@@ -294,5 +294,35 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!([{"team": "a b"}]),
         ".team",
     );
+    cases.extend(of_sounds());
     cases
+}
+
+/// The rules that tie `Categories` to other parts of a spec.
+fn of_sounds() -> Vec<(Value, Option<String>)> {
+    let changes = [
+        (json!({"gateway": {}}), None),
+        (json!({"evaluation": {"solvers": ["Bot", "Network"]}}), None),
+        (
+            json!({"evaluation": {"solvers": ["Vocabulary"]}}),
+            Some("evaluation"),
+        ),
+        (
+            json!({"evaluation": {"shadowAttacker": {}}}),
+            Some("evaluation"),
+        ),
+        (
+            json!({"perturbation": {"loss": "CTC"}}),
+            Some("perturbation.loss"),
+        ),
+        (json!({"source": {}}), Some("source.corpus")),
+    ];
+    let case = |(mut spec, blamed): (Value, Option<&str>)| {
+        spec["challenge"] = json!({"design": "Categories"});
+        if spec.get("source").is_none() {
+            spec["source"] = json!({"corpus": {"uri": "/sounds"}});
+        }
+        (spec, blamed.map(|path| format!("spec.{path}")))
+    };
+    changes.map(case).into()
 }

@@ -312,7 +312,7 @@ spec:
                     description: >-
                       How many clips the `Bot` and the `Network` make for themselves to learn from;
                       150 if unset.
-                    maximum: 2000.0
+                    maximum: 1000.0
                     minimum: 10.0
                     type: integer
                 type: object
@@ -1155,6 +1155,15 @@ spec:
               rule: >-
                 self.challenge.design != 'Sentence' || !has(self.evaluation.solvers) ||
                 self.evaluation.solvers.all(s, s == 'Transcript')
+            - fieldPath: .evaluation
+              message: >-
+                a recogniser has no words for sounds; Categories takes only the solvers Bot and
+                Network, and no endpoints or shadowAttacker
+              rule: >-
+                self.challenge.design != 'Categories' || !has(self.evaluation.shadowAttacker)
+                && (!has(self.evaluation.endpoints) || size(self.evaluation.endpoints) == 0) &&
+                (!has(self.evaluation.solvers) || self.evaluation.solvers.all(s, s in ['Bot',
+                'Network']))
             - fieldPath: .perturbation.loss
               message: CTC needs a transcript, and sounds have none; use Encoder with Categories
               rule: self.challenge.design != 'Categories' || self.perturbation.loss != 'CTC'

@@ -35,7 +35,7 @@ pub struct Evaluation {
 
     /// How many clips the `Bot` and the `Network` make for themselves to learn from; 150 if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schemars(range(min = 10, max = 2000))]
+    #[schemars(range(min = 10, max = 1000))]
     pub training_clips: Option<u32>,
 
     /// What is done to a clip before each judge hears it: `None`, `Quick` or `Full`.

@@ -15,7 +15,7 @@ use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
-use super::dialog::{ALLOWED_METHODS, Dialog, Signal, header, reply};
+use super::dialog::{ALLOWED_METHODS, Dialog, Signal, TRANSACTION_TIME, header, reply};
 use super::media::Media;
 use super::quiz::{Entry, Tally};
 use super::sdp::Stream;
@@ -24,8 +24,8 @@ use crate::Gateway;
 use crate::metrics::Answer;
 use crate::shelf::Held;
 
-/// For an ACK, and for a transfer to be taken up.
-const PATIENCE: Duration = Duration::from_secs(32);
+/// For an ACK, and for a transfer to be taken up. A REFER that gets no response fails sooner.
+const PATIENCE: Duration = TRANSACTION_TIME.saturating_add(Duration::from_secs(1));
 /// A burst of calls can empty the shelf before the next batch is fetched.
 const CLIP_WAIT: Duration = Duration::from_secs(4);
 const CLIP_POLL: Duration = Duration::from_millis(50);
@@ -72,6 +72,12 @@ impl Call {
             Err(ending) => ending,
         };
         self.gateway.metrics.count_call(ending);
+        self.inbox.close();
+        while let Ok(signal) = self.inbox.try_recv() {
+            if let Signal::Request(request) = signal {
+                self.serve(*request).await.ok();
+            }
+        }
         let (status, headers) = match ending {
             Ending::HungUp => (StatusCode::RequestTerminated, Vec::new()),
             Ending::Passed => (
@@ -82,7 +88,7 @@ impl Call {
             _ => (StatusCode::Decline, Vec::new()),
         };
         if !self.is_answered {
-            self.dialog.respond(status, headers, None);
+            self.dialog.decline(status, headers);
         } else if !self.has_hung_up {
             let reason = format!("SIP;cause={}", status.code());
             let reason = (ending != Ending::Passed).then(|| header("Reason", reason));
@@ -93,6 +99,7 @@ impl Call {
     async fn challenge(&mut self) -> Result<(), Ending> {
         let (gateway, policy) = (Arc::clone(&self.gateway), Arc::clone(&self.policy));
         // Before the answer, so that a peer can still try another replica.
+        self.clips.check().map_err(|_| Ending::Unavailable)?;
         let mut held = self.take_clip().await?;
         if let Err(ending) = self.connect().await {
             gateway.shelf.put_back(held);
@@ -125,11 +132,12 @@ impl Call {
                 Some(false) => return Err(Ending::Failed),
                 None => held = self.take_clip().await?,
             }
+            // It counts against the allowance, but a call that is under way may finish.
+            self.clips.check().ok();
         }
     }
 
     async fn take_clip(&mut self) -> Result<Held, Ending> {
-        self.clips.check().map_err(|_| Ending::Unavailable)?;
         let give_up = Instant::now() + CLIP_WAIT;
         // Once, since the supply would take each look for another clip wanted.
         self.gateway.shelf.note_demand();
@@ -211,6 +219,7 @@ impl Call {
     }
 
     async fn serve(&mut self, request: Transaction) -> Result<Option<Event>, Ending> {
+        self.dialog.follow(&request);
         let body = &request.original.body;
         let (mut status, mut headers, mut sdp) = (StatusCode::OK, Vec::new(), None);
         let mut event = Ok(None);

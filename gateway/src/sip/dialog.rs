@@ -1,4 +1,4 @@
-//! The gateway's side of one SIP dialog. Everything goes back the way that the INVITE came, so that
+//! The gateway's side of one SIP dialog. Everything goes back the way that the peer came, so that
 //! no header can send it to a host that is not a peer.
 
 use std::net::SocketAddr;
@@ -9,7 +9,8 @@ use captchapool_pool::random_hex;
 use futures::FutureExt;
 use rsipstack::sip::headers::make_header;
 use rsipstack::sip::{
-    Header, HeadersExt, Method, Request, SipMessage, StatusCode, StatusCodeKind, Uri, Version,
+    Header, HeadersExt, Method, Request, Response, SipMessage, StatusCode, StatusCodeKind, Uri,
+    Version,
 };
 use rsipstack::transaction::endpoint::EndpointInnerRef;
 use rsipstack::transaction::key::{TransactionKey, TransactionRole};
@@ -20,7 +21,9 @@ use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
 /// RFC 3261 gives a transaction 32 s.
-const TRANSACTION_TIME: Duration = Duration::from_secs(33);
+pub const TRANSACTION_TIME: Duration = Duration::from_secs(33);
+/// Nothing acknowledges a 183, so over UDP it is sent again after each of these.
+const REPEATS: [Duration; 2] = [Duration::from_millis(300), Duration::from_millis(600)];
 
 pub const ALLOWED_METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, NOTIFY, UPDATE";
 
@@ -95,12 +98,17 @@ impl Dialog {
             _open: open,
             local,
         };
+        let cancelled = dialog.response(StatusCode::RequestTerminated, Vec::new(), None);
         // A transaction repeats and absorbs messages only while it is being read.
         let read = async move {
             invite.send_trying().await.ok();
             while let Some(SipMessage::Request(request)) = invite.receive().await {
                 let signal = match request.method {
-                    Method::Cancel => Signal::Cancelled,
+                    // From here, so that it beats an answer that is already on its way.
+                    Method::Cancel => {
+                        invite.respond(cancelled.clone()).await.ok();
+                        Signal::Cancelled
+                    }
                     _ => Signal::Acknowledged,
                 };
                 signals.send(signal).await.ok();
@@ -146,15 +154,44 @@ impl Dialog {
         ];
         let routes = self.invite.record_route_headers().into_iter();
         headers.extend(routes.map(|route| header("Record-Route", route.value())));
-        self.respond(status, headers, Some(sdp.into()));
+        let is_repeated = status == StatusCode::SessionProgress && self.transport() == "UDP";
+        let response = self.response(status, headers, Some(sdp.into()));
+        let responses = self.responses.clone();
+        let send = move || {
+            responses
+                .send(TransactionEvent::Respond(response.clone()))
+                .ok()
+        };
+        send();
+        if is_repeated {
+            tokio::spawn(async move {
+                for wait in REPEATS {
+                    sleep(wait).await;
+                    send();
+                }
+            });
+        }
     }
 
-    pub fn respond(&self, status: StatusCode, headers: Vec<Header>, body: Option<Vec<u8>>) {
+    /// Ends an INVITE that was not answered.
+    pub fn decline(&self, status: StatusCode, headers: Vec<Header>) {
+        let response = TransactionEvent::Respond(self.response(status, headers, None));
+        self.responses.send(response).ok();
+    }
+
+    fn response(&self, status: StatusCode, more: Vec<Header>, body: Option<Vec<u8>>) -> Response {
         let mut response = self.endpoint.make_response(&self.invite, status, body);
-        response.headers.extend(headers);
-        self.responses
-            .send(TransactionEvent::Respond(response))
-            .ok();
+        response.headers.extend(more);
+        response
+    }
+
+    /// A peer whose TCP connection broke goes on over a new one.
+    pub fn follow(&mut self, request: &Transaction) {
+        let is_tcp =
+            |way: &Option<SipConnection>| way.as_ref().is_some_and(SipConnection::is_reliable);
+        if is_tcp(&self.connection) && is_tcp(&request.connection) {
+            self.connection.clone_from(&request.connection);
+        }
     }
 
     /// Repeats the request until it is answered. A refusal comes back as a signal.

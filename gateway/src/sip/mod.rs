@@ -10,6 +10,7 @@ mod quiz;
 mod sdp;
 mod switchboard;
 mod transport;
+mod wire;
 
 pub use policy::Policy;
 pub use switchboard::Switchboard;

@@ -10,6 +10,7 @@ use rsipstack::sip::{Header, HeadersExt, Request};
 use crate::settings::network;
 
 const MAX_USER_BYTES: usize = 64;
+const MAX_IDENTITIES: usize = 4;
 /// What is longer is cut, so that matching it against the lists stays cheap.
 const MAX_CALLER_CHARS: usize = 256;
 
@@ -69,7 +70,7 @@ impl Policy {
     /// A caller writes their own `From`, so an identity that the peer asserts comes first.
     pub fn screen(&self, invite: &Request) -> Screening {
         let is_asserted = |header: &&Header| matches!(header, Header::PAssertedIdentity(_));
-        let asserted = invite.headers.iter().find(is_asserted).map(Header::value);
+        let asserted = || invite.headers.iter().filter(is_asserted).map(Header::value);
         let from = invite.from_header().map_or("", |from| from.value());
         let is_on = |list: &[String], header| {
             let (user, host) = caller(header);
@@ -79,8 +80,13 @@ impl Policy {
                 is_like(user_pattern, &user) && is_like(host_pattern, &host)
             })
         };
-        let identity = asserted.unwrap_or(from);
-        if is_on(&self.spec.deny, identity) || is_on(&self.spec.deny, from) {
+        let identity = asserted().next().unwrap_or(from);
+        // A peer may assert both a SIP address and a number, in one header or in two.
+        let each = asserted().flat_map(|value| value.split_inclusive('>'));
+        let mut names = [identity, from]
+            .into_iter()
+            .chain(each.take(MAX_IDENTITIES));
+        if names.any(|name| is_on(&self.spec.deny, name)) {
             Screening::Reject
         } else if is_on(&self.spec.allow, identity) {
             Screening::Forward
@@ -92,12 +98,13 @@ impl Policy {
     /// `None` if the user who was called is needed, and could not safely stand in a header.
     pub fn destination(&self, invite: &Request) -> Option<String> {
         let template = &self.spec.forward_to;
-        let user = invite.uri.auth.as_ref().map_or("", |auth| &auth.user);
-        let user = user
-            .split(';')
-            .next()
-            .unwrap_or_default()
-            .replace('#', "%23");
+        // The parser takes the number for a host in `tel:+4420` and in `sip:+4420;npdi@host`.
+        let host = invite.uri.host().to_string();
+        let is_number = host
+            .chars()
+            .all(|c| c.is_ascii_digit() || "+-*#".contains(c));
+        let user = invite.uri.user().or(is_number.then_some(&host));
+        let user = user.unwrap_or_default().replace('#', "%23");
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-+._*%".contains(c);
         let is_safe = (1..=MAX_USER_BYTES).contains(&user.len()) && user.chars().all(is_plain);
         (is_safe || !template.contains("{user}")).then(|| template.replace("{user}", &user))
@@ -184,6 +191,10 @@ mod tests {
                 Screening::Challenge,
             ),
             ("From: <sip:a@b.example.com.evil>", Screening::Challenge),
+            (
+                "From: <sip:1@x>\r\nP-Asserted-Identity: <sip:1@x>, <tel:+449001>",
+                Screening::Reject,
+            ),
             (
                 "From: <sip:+4420@x>\r\nP-Asserted-Identity: <sip:1@x>",
                 Screening::Challenge,

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 /// Every key extends the wait, so this bounds the length of a call.
 const MAX_PRESSES: usize = 24;
-/// After a wait has run out, a key this soon was meant for the clip before.
+/// This soon, a `#` alone was meant for the clip before. So was any key, if that clip's wait ran out.
 const STRAGGLER: Duration = Duration::from_secs(1);
 
 /// The keys for one clip. They count from its start, so that digits can be keyed as they are heard.
@@ -12,7 +12,8 @@ pub struct Entry {
     pub digits: String,
     /// The entry is complete at this time, if `#` does not end it sooner.
     pub deadline: Instant,
-    opens: Instant,
+    started: Instant,
+    is_after_timeout: bool,
     wait: Duration,
     presses: usize,
 }
@@ -22,7 +23,8 @@ impl Entry {
         Self {
             digits: String::new(),
             deadline: now + clip + wait,
-            opens: now + STRAGGLER * u32::from(is_after_timeout),
+            started: now,
+            is_after_timeout,
             wait,
             presses: 0,
         }
@@ -30,7 +32,8 @@ impl Entry {
 
     /// Whether that completes the entry. `*` starts it again.
     pub fn press(&mut self, key: char, now: Instant) -> bool {
-        if now < self.opens {
+        let is_stray = self.is_after_timeout || (key == '#' && self.presses == 0);
+        if is_stray && now < self.started + STRAGGLER {
             return false;
         }
         self.presses += 1;
@@ -89,6 +92,14 @@ mod tests {
         assert_eq!(entry.deadline, start + 21 * SECOND);
         assert!(entry.press('#', start + 20 * SECOND));
         assert_eq!(entry.digits, "12");
+    }
+
+    #[test]
+    fn a_doubled_hash_costs_no_attempt_and_a_later_one_skips_the_clip() {
+        let start = Instant::now();
+        let mut entry = Entry::new(start, 10 * SECOND, 6 * SECOND, false);
+        assert!(!entry.press('#', start + SECOND / 2));
+        assert!(entry.press('#', start + 2 * SECOND));
     }
 
     proptest! {

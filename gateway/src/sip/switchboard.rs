@@ -23,7 +23,7 @@ use super::dialog::{ALLOWED_METHODS, Dialog, Signal, header, remote_target, repl
 use super::media::Media;
 use super::policy::{Peer, Policy, Screening};
 use super::sdp::Stream;
-use super::{Ending, transport};
+use super::{Ending, transport, wire};
 use crate::Gateway;
 
 /// Requests that may wait for one call.
@@ -57,9 +57,7 @@ pub struct Switchboard {
 impl Switchboard {
     pub async fn open(gateway: &Arc<Gateway>, policy: &Arc<Policy>) -> Result<Self> {
         let address = gateway.settings.sip_flags.sip_listen;
-        let endpoint = transport::listen(address, Arc::clone(policy)).await?;
-        let requests = endpoint.incoming_transactions()?;
-        tokio::spawn(async move { endpoint.serve().await });
+        let requests = transport::listen(address, Arc::clone(policy)).await?;
         let allowance = NonZeroU32::new(gateway.settings.gateway.limits.site_clips);
         let allowance = Quota::per_minute(allowance.unwrap_or(NonZeroU32::MIN));
         info!("taking calls on {address}");
@@ -91,12 +89,8 @@ impl Switchboard {
     }
 
     async fn route(&mut self, mut request: Transaction) {
-        let from = request
-            .connection
-            .as_ref()
-            .and_then(|from| from.get_remote_addr());
-        request.destination = from.cloned();
-        let from = from.and_then(|from| from.get_socketaddr().ok());
+        let from = wire::source(&request.original);
+        request.destination = from.map(Into::into);
         let Some((from, peer)) = from.and_then(|at| Some((at, self.policy.peer(at.ip())?.clone())))
         else {
             return;
@@ -180,6 +174,10 @@ impl Switchboard {
             .ok_or_else(|| unacceptable(StatusCode::BadRequest, "there is no Contact"))?;
         let stream = Stream::allowed_from_offer(&invite.body, peer)
             .map_err(|why| unacceptable(StatusCode::NotAcceptableHere, why))?;
+        if stream.remote.is_ipv4() != from.is_ipv4() {
+            let why = "the audio must use the IP version of the signalling";
+            return Err(unacceptable(StatusCode::NotAcceptableHere, why));
+        }
 
         let (status, headers) = retry_later();
         let unavailable = Turned(Ending::Unavailable, status, headers);

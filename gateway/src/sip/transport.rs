@@ -1,75 +1,149 @@
-//! The SIP sockets. Only peers are heard, and only so fast.
+//! The SIP sockets. Only peers are heard, and only so fast. They are read here, since the crate's
+//! own loops have no limits, and drop a connection that many calls share over one bad message.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::num::NonZeroU32;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use async_trait::async_trait;
+use bytes::BytesMut;
+use futures::FutureExt;
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use rsipstack::EndpointBuilder;
-use rsipstack::sip::Transport;
-use rsipstack::transaction::endpoint::{Endpoint, EndpointInnerRef, TransportEventInspector};
+use rsipstack::sip::{HeadersExt, Method, SipMessage, Transport};
+use rsipstack::transaction::TransactionReceiver;
+use rsipstack::transaction::endpoint::Endpoint;
+use rsipstack::transport::connection::KEEPALIVE_RESPONSE;
 use rsipstack::transport::tcp::TcpConnection;
 use rsipstack::transport::udp::UdpConnection;
-use rsipstack::transport::{SipAddr, TransportEvent, TransportLayer};
-use tokio::net::TcpListener;
+use rsipstack::transport::{SipAddr, SipConnection, TransportLayer};
+use tokio::io::AsyncReadExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
 use super::Policy;
+use super::wire::{self, Frame, MAX_MESSAGE_BYTES};
 
 const MAX_CONNECTIONS: usize = 512;
+/// Frees the place of a peer that has gone without a word.
+const MAX_IDLE: Duration = Duration::from_secs(3600);
 /// Each transaction is remembered for 32 s, so this bounds memory.
-const MESSAGES_A_SECOND: NonZeroU32 = NonZeroU32::new(2000).unwrap();
+const MESSAGES_A_SECOND: NonZeroU32 = NonZeroU32::new(1000).unwrap();
 
-struct Throttle(DefaultDirectRateLimiter);
-
-#[async_trait]
-impl TransportEventInspector for Throttle {
-    async fn handle(&self, event: TransportEvent) -> Option<TransportEvent> {
-        self.0.check().ok().map(|()| event)
-    }
+struct Intake {
+    endpoint: Endpoint,
+    policy: Arc<Policy>,
+    /// Two allowances, so that a flood of new calls does not silence those under way.
+    openers: DefaultDirectRateLimiter,
+    others: DefaultDirectRateLimiter,
 }
 
-pub async fn listen(address: SocketAddr, policy: Arc<Policy>) -> Result<Endpoint> {
+pub async fn listen(address: SocketAddr, policy: Arc<Policy>) -> Result<TransactionReceiver> {
     let failed = || format!("cannot listen for SIP on {address}");
     let listener = TcpListener::bind(address).await.with_context(failed)?;
     let udp = UdpConnection::create_connection(address, None, None).await;
-    let transports = TransportLayer::new(CancellationToken::new());
-    transports.add_transport(udp.with_context(failed)?.into());
-    let peers = Arc::clone(&policy);
-    transports.set_whitelist(move |from: IpAddr| std::future::ready(peers.peer(from).is_some()));
-    let throttle = Throttle(RateLimiter::direct(Quota::per_second(MESSAGES_A_SECOND)));
+    let udp = udp.with_context(failed)?;
     let endpoint = EndpointBuilder::new()
         .with_user_agent("CaptchaPool")
-        .with_transport_layer(transports)
-        .with_transport_inspector(Box::new(throttle))
+        .with_transport_layer(TransportLayer::new(CancellationToken::new()))
         .build();
-    tokio::spawn(accept(listener, Arc::clone(&endpoint.inner), policy));
-    Ok(endpoint)
+    let requests = endpoint.incoming_transactions()?;
+    let allowance = || RateLimiter::direct(Quota::per_second(MESSAGES_A_SECOND));
+    let intake = Arc::new(Intake {
+        endpoint,
+        policy,
+        openers: allowance(),
+        others: allowance(),
+    });
+    tokio::spawn(Arc::clone(&intake).read_datagrams(udp));
+    tokio::spawn(Arc::clone(&intake).accept(listener));
+    tokio::spawn(async move { intake.endpoint.serve().await });
+    Ok(requests)
 }
 
-/// The crate's own listener has no limit, and does not report a port that is in use.
-async fn accept(listener: TcpListener, endpoint: EndpointInnerRef, policy: Arc<Policy>) {
-    let transports = &endpoint.transport_layer;
-    loop {
-        let Ok((stream, from)) = listener.accept().await else {
-            tokio::time::sleep(Duration::from_millis(100)).await;
-            continue;
-        };
-        if policy.peer(from.ip()).is_none() || transports.connections_count() >= MAX_CONNECTIONS {
-            continue;
+impl Intake {
+    async fn read_datagrams(self: Arc<Self>, udp: UdpConnection) {
+        let mut buffer = vec![0; MAX_MESSAGE_BYTES + 1];
+        loop {
+            let Ok((length, from)) = udp.recv_raw(&mut buffer).await else {
+                continue;
+            };
+            let from = from.get_socketaddr().ok();
+            let Some(from) = from.filter(|from| self.policy.peer(from.ip()).is_some()) else {
+                continue;
+            };
+            let take = async {
+                if let Some(message) = wire::datagram(&mut buffer[..length]) {
+                    self.pass_on(message, udp.clone().into(), from).await;
+                }
+            };
+            // A panic over one message must not leave every peer unheard.
+            AssertUnwindSafe(take).catch_unwind().await.ok();
         }
-        let Ok(local) = stream.set_nodelay(true).and(stream.local_addr()) else {
-            continue;
-        };
+    }
+
+    async fn accept(self: Arc<Self>, listener: TcpListener) {
+        let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+        loop {
+            let Ok((stream, from)) = listener.accept().await else {
+                sleep(Duration::from_millis(100)).await;
+                continue;
+            };
+            if self.policy.peer(from.ip()).is_some()
+                && let Ok(place) = Arc::clone(&places).try_acquire_owned()
+            {
+                let read = Arc::clone(&self).read_stream(stream, from);
+                tokio::spawn(read.map(|_| drop(place)));
+            }
+        }
+    }
+
+    async fn read_stream(self: Arc<Self>, stream: TcpStream, from: SocketAddr) -> Result<()> {
+        stream.set_nodelay(true)?;
         let local = SipAddr {
             r#type: Some(Transport::Tcp),
-            addr: local.into(),
+            addr: stream.local_addr()?.into(),
         };
-        if let Ok(connection) = TcpConnection::from_stream(stream, local, None) {
-            transports.add_connection(connection.into());
+        let tcp = TcpConnection::from_stream(stream, local, None)?;
+        let reader = tcp.inner.read_half.lock().await.take();
+        let (mut reader, mut buffer) = (reader.context("it is new")?, BytesMut::new());
+        loop {
+            match wire::next_frame(&mut buffer) {
+                Frame::Message(message) => self.pass_on(*message, tcp.clone().into(), from).await,
+                Frame::Ping => tcp.inner.send_raw(KEEPALIVE_RESPONSE).await?,
+                Frame::Skipped => {}
+                Frame::Lost => break,
+                Frame::Partial => {
+                    buffer.reserve(4096);
+                    let read = timeout(MAX_IDLE, reader.read_buf(&mut buffer)).await;
+                    if !matches!(read, Ok(Ok(1..))) {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(tcp.inner.close().await?)
+    }
+
+    async fn pass_on(&self, mut message: SipMessage, connection: SipConnection, from: SocketAddr) {
+        let mut allowance = &self.others;
+        if let SipMessage::Request(request) = &mut message {
+            if wire::stamp(request, from).is_none() {
+                return;
+            }
+            let tag = request.to_header().and_then(|to| to.tag());
+            if request.method != Method::Cancel && !matches!(tag, Ok(Some(_))) {
+                allowance = &self.openers;
+            }
+        }
+        if allowance.check().is_ok() {
+            let (endpoint, from) = (&self.endpoint.inner, from.into());
+            let taken = endpoint.on_received_message(message, connection, &from);
+            taken.await.ok();
         }
     }
 }

@@ -69,7 +69,7 @@ fn three_wrong_answers_end_the_call_and_each_has_a_new_clip() {
     let exchange = exchange(json!({}));
     let mut heard = exchange.call(
         Scenario::invite().answered().hung_up_on(),
-        &["123#", "12233#", "#", "1223#"],
+        &["123#", "12233#", "*#", "1223#"],
     );
     heard.clips.dedup();
     assert_eq!((heard.clips.len(), exchange.count("failed")), (3, 1.0));
@@ -135,7 +135,7 @@ fn repeats_a_cancel_and_a_hang_up_leak_nothing() {
             let call = Scenario::invite().over_tcp(is_tcp);
             let call = match hand_over {
                 "Refer" => call.answered().pause(300).hang_up(),
-                _ => call.response(183).pause(300).cancel(),
+                _ => call.response(183).pause(1500).cancel(),
             };
             assert!((5..500).contains(&exchange.call(call, &[]).packets));
         }
@@ -207,6 +207,23 @@ fn strangers_get_no_reply_and_audio_goes_only_where_a_peer_may_have_it() {
             .unwrap();
         assert_eq!(&caller.reply(&cseq).unwrap()[8..11], status);
     }
+}
+
+#[test]
+fn a_bad_message_does_not_break_a_shared_connection() {
+    let exchange = exchange(json!({"deny": ["666"]}));
+    let mut stream = TcpStream::connect(&exchange.address).unwrap();
+    stream
+        .set_read_timeout(Some(Duration::from_secs(10)))
+        .unwrap();
+    let messages =
+        b"not SIP\r\n\r\nINVITE sip:1@gw SIP/2.0\r\nVia: SIP/2.0/TCP x;branch=z9hG4bK1\r\n\
+        To: <sip:1@gw>\r\nCall-ID: 1\r\nCSeq: 1 INVITE\r\nFrom: Ren\xe9 <sip:2@x>;tag=1\r\n\
+        P-Asserted-Identity: <sip:666@x>\r\nContent-Length: 0\r\n\r\n";
+    stream.write_all(messages).unwrap();
+    let mut status = [0; 11];
+    stream.read_exact(&mut status).unwrap();
+    assert_eq!(&status, b"SIP/2.0 603");
 }
 
 #[test]

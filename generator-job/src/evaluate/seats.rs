@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::{Error, Result, anyhow};
 use captchapool_crds::spec::Solver;
+use captchapool_pool::LEARNERS;
 use tracing::warn;
 
 use super::endpoint::Endpoint;
@@ -142,7 +143,7 @@ impl Usher<'_> {
     }
 
     fn seat_learners(&mut self) {
-        let mut learners = vec![(Solver::Bot, "bot"), (Solver::Network, "network")];
+        let mut learners = Vec::from_iter([Solver::Bot, Solver::Network].into_iter().zip(LEARNERS));
         learners.retain(|(solver, _)| self.has(*solver));
         let Some(reading) = self.reading.as_ref().filter(|_| !learners.is_empty()) else {
             return;

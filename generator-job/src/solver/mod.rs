@@ -68,13 +68,32 @@ pub struct Transcriber {
 
 impl Judge for Transcriber {
     fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
-        let words = |text: &String| spelling::find(text, &self.reading.vocabulary).join("\n");
-        Ok(self.judge.hear(waves)?.iter().map(words).collect())
+        let parts: Vec<Vec<Vec<f32>>> = waves.iter().map(|wave| windows(wave)).collect();
+        let mut texts = self.judge.hear(&parts.concat())?.into_iter();
+        let words = |parts: &Vec<Vec<f32>>| {
+            let text: Vec<String> = texts.by_ref().take(parts.len()).collect();
+            let mut words = spelling::find(&text.join(" "), &self.reading.vocabulary);
+            // What follows is made up, such as the result of a sum.
+            words.truncate(self.reading.most_words());
+            words.join("\n")
+        };
+        Ok(parts.iter().map(words).collect())
     }
 
     fn is_outside(&self) -> bool {
         self.judge.is_outside()
     }
+}
+
+/// Whisper hears only 30 s, so a longer clip is cut in two, before its middle piece.
+fn windows(wave: &[f32]) -> Vec<Vec<f32>> {
+    if wave.len() <= 30 * SAMPLE_RATE_HZ as usize {
+        return vec![wave.to_vec()];
+    }
+    let pieces = events::pieces(wave);
+    let middle = pieces.get(pieces.len() / 2).filter(|piece| piece.start > 0);
+    let (first, second) = wave.split_at(middle.map_or(wave.len() / 2, |piece| piece.start));
+    vec![first.to_vec(), second.to_vec()]
 }
 
 /// The body of a clip that an attacker made with this generator, and so has the labels of.

@@ -38,6 +38,10 @@ impl Reading {
         }
     }
 
+    pub fn most_words(&self) -> usize {
+        *self.count.end()
+    }
+
     /// The likeliest word at `position`, and its weight.
     pub fn choose(&self, position: usize, weights: &[f32]) -> Option<(&String, f32)> {
         let words = self.vocabulary.iter().zip(weights.iter().copied());

@@ -81,7 +81,8 @@ fn every_design_is_generated_served_and_solved_in_chromium() {
         stock.store("0123456789ab", &clips);
         stock.write("sites.yaml", &sites_file(&site, &[SECRET]));
         let challenge = json!({"design": clips[0].secret.question().design, "rounds": rounds});
-        let gateway = Gateway::start(&stock, json!({"challenge": challenge}));
+        let spec = json!({"challenge": challenge, "source": {"corpus": {"uri": "/sounds"}}});
+        let gateway = Gateway::start(&stock, spec);
         pools.push(json!({"design": design, "rounds": rounds, "gateway": gateway.url(""), "audition": desk.path("audition")}));
         running.push((gateway, stock, desk));
     }

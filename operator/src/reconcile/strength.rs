@@ -3,7 +3,7 @@
 use captchapool_crds::spec::Retraining;
 use captchapool_crds::status::{JobRecord, JobResult, Task};
 use captchapool_crds::{CaptchaPool, EVALUATE_ANNOTATION, Interval, RETRAIN_ANNOTATION};
-use captchapool_pool::{EvaluationReport, RetrainingReport, Verdict};
+use captchapool_pool::{EvaluationReport, RetrainingReport, Verdict, design};
 use jiff::{SignedDuration, Timestamp};
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::Time;
 use kube::ResourceExt;
@@ -68,6 +68,7 @@ pub fn plan(
     let is_current = |report: &EvaluationReport| {
         report.revisions == [seen.template.revision.as_str()]
             && report.settings == pool.spec.evaluation.fingerprint()
+            && report.rounds == design::rounds(&pool.spec.challenge)
     };
     let status = pool.status.clone().unwrap_or_default();
     let strength = Strength {
@@ -181,12 +182,11 @@ impl Planner<'_> {
         };
         let request = self.pool.annotations().get(annotation);
         let retraining = spec.retraining.as_ref().filter(|_| task == Task::Retrain);
-        let inputs = json!([
-            template.inputs,
-            spec.evaluation.fingerprint(),
-            retraining,
-            request
-        ]);
+        let settings = match design::rounds(&spec.challenge) {
+            1 => spec.evaluation.fingerprint(),
+            rounds => format!("{} x{rounds}", spec.evaluation.fingerprint()),
+        };
+        let inputs = json!([template.inputs, settings, retraining, request]);
         Work {
             task,
             pods: 1,
@@ -264,8 +264,17 @@ impl Planner<'_> {
         let lacks_a_judge = evaluation
             .as_ref()
             .is_some_and(|report| report.sroa.is_none());
+        let is_guessable = (evaluation.as_ref()).is_some_and(|r| r.blind_guess > r.max_sroa);
         retrain.waits = if self.pool.spec.perturbation.target_version.is_some() {
             Some("spec.perturbation.targetVersion pins the targets".into())
+        } else if is_guessable && !is_time {
+            Some("a blind guess alone passes too often; lower spec.challenge.maxBlindGuess".into())
+        } else if !is_time
+            && evaluation
+                .as_ref()
+                .is_some_and(EvaluationReport::falls_to_a_learner)
+        {
+            Some("a solver that learns the design passes too often; choose another design".into())
         } else if lacks_a_judge {
             Some("a judge is down, and the canary needs them all".into())
         } else if budget_left == 0 {

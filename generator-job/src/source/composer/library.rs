@@ -182,7 +182,9 @@ fn word_and_announcer(key: &str, vocabulary: &[String]) -> Option<(String, Strin
     let mut path = key.rsplit_once('.')?.0.rsplit('/');
     let mut parts = path.next()?.split(['_', '-', ' ']);
     let (first, folder) = (parts.next()?, path.next().unwrap_or_default());
-    let (word, announcer) = match known(folder) {
+    // A name of three parts says all by itself, and its folder may be a numbered announcer's.
+    let is_whole = parts.clone().count() >= 2 && known(first).is_some();
+    let (word, announcer) = match known(folder).filter(|_| !is_whole) {
         Some(word) => (word, first),
         None => (known(first)?, parts.next().unwrap_or(folder)),
     };
@@ -196,7 +198,13 @@ mod tests {
     #[test]
     fn a_word_is_read_from_a_folder_or_a_file_name() {
         let vocabulary = ["1".to_owned(), "7".to_owned()];
-        for key in ["7_ann_1.wav", "x/Seven/ann_1.WAV", "ann/7.ogg", "7/Ann.mp3"] {
+        for key in [
+            "7_ann_1.wav",
+            "x/Seven/ann_1.WAV",
+            "ann/7.ogg",
+            "7/Ann.mp3",
+            "1/7_ann_0.wav",
+        ] {
             let found = word_and_announcer(key, &vocabulary);
             assert_eq!(found, Some(("7".into(), "ann".into())), "{key}");
         }

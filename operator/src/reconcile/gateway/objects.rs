@@ -1,7 +1,7 @@
 //! Builds a gateway's Deployment, Services and PodDisruptionBudget. Pure.
 
 use captchapool_crds::CaptchaPool;
-use captchapool_crds::spec::Gateway;
+use captchapool_crds::spec::{Design, Gateway};
 use kube::{Resource, ResourceExt};
 use serde_json::{Value, json};
 
@@ -149,7 +149,11 @@ impl Blueprint<'_> {
         let mut manifest = pod::manifest(self.pool);
         if let Some(spec) = manifest["spec"].as_object_mut() {
             let read = ["challenge", "gateway", "refresh", "storage"];
-            spec.retain(|field, _| read.contains(&field.as_str()));
+            // Without its corpus, such a manifest would not be valid.
+            let needs_source = self.pool.spec.challenge.design == Design::Categories;
+            spec.retain(|field, _| {
+                read.contains(&field.as_str()) || needs_source && field == "source"
+            });
         }
         manifest["spec"]["gateway"]["replicas"] = Value::Null;
         manifest

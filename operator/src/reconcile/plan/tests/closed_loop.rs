@@ -1,5 +1,5 @@
 use captchapool_crds::{EVALUATE_ANNOTATION, RETRAIN_ANNOTATION};
-use captchapool_pool::{EvaluationReport, Quality, Rate, RetrainingReport, Verdict};
+use captchapool_pool::{EvaluationReport, JudgeState, Quality, Rate, RetrainingReport, Verdict};
 
 use super::*;
 
@@ -252,6 +252,25 @@ fn a_hopeless_pool_cools_down_spends_its_budget_and_stalls_until_a_person_asks()
     assert_eq!(world.starts(), None);
     world.pass(7 * 24 * HOUR);
     assert_eq!(world.starts(), Some(Task::Retrain));
+}
+
+#[test]
+fn neither_a_good_guess_nor_a_learner_starts_retraining_and_new_rounds_are_evaluated() {
+    let mut world = stocked(json!({"challenge": {"design": "Math"}, "retraining": {}}));
+    assert_eq!(world.starts(), Some(Task::Evaluate));
+    world.evaluated(Verdict::Drifted, 50);
+    world.seen.latest.evaluation.as_mut().unwrap().blind_guess = 1.0 / 37.0;
+    assert_eq!(world.starts(), None);
+    let report = world.seen.latest.evaluation.as_mut().unwrap();
+    let mut best = json!(report.rate);
+    best["wer"] = json!(0.5);
+    let judge =
+        json!({"name": "network", "state": JudgeState::Scored, "best": best, "cleanUps": []});
+    (report.blind_guess, report.judges) = (0.0, vec![serde_json::from_value(judge).unwrap()]);
+    assert_eq!(world.starts(), None);
+    world.edit(|spec| spec.challenge.rounds = Some(2));
+    assert_eq!(world.starts(), Some(Task::Evaluate));
+    assert_eq!(world.sroa(), None);
 }
 
 #[test]
