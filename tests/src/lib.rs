@@ -10,10 +10,11 @@ pub mod spec_cases;
 
 pub use service::Service;
 
-use std::net::TcpListener;
+use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use proptest::test_runner::{Config, RngSeed};
@@ -59,12 +60,16 @@ pub fn recordings(folder: &str) -> Option<PathBuf> {
     path.is_dir().then_some(path)
 }
 
+/// For TCP and UDP. It lies below the ports that the kernel and the gateway's RTP take at random, so
+/// it stays free until it is used. The three before it are not handed out, since SIPp takes a block.
 pub fn free_port() -> u16 {
-    let listener = TcpListener::bind("127.0.0.1:0").expect("loopback has a free port");
-    listener
-        .local_addr()
-        .expect("a listener has an address")
-        .port()
+    static NEXT: LazyLock<AtomicU32> = LazyLock::new(|| (std::process::id() * 97).into());
+    let mut ports = (0..2500).map(|_| 10_003 + 4 * (NEXT.fetch_add(1, Relaxed) % 2499) as u16);
+    let is_free = |port: &u16| {
+        let address = ("127.0.0.1", *port);
+        TcpListener::bind(address).is_ok() && UdpSocket::bind(address).is_ok()
+    };
+    ports.find(is_free).expect("loopback has a free port")
 }
 
 /// Polls until `probe` gives a value, and panics with `what` after `seconds`.

@@ -157,5 +157,5 @@ fn a_corpus_that_lacks_a_word_or_a_second_category_is_refused() {
     desk.run("--corpus sounds/low-hum")
         .fails(2, "has 0 categories");
     desk.edit(json!({"challenge": {"design": "Math"}}));
-    desk.run("").fails(2, "has no recording of 1");
+    desk.run("").fails(2, "has no recording of 2");
 }
