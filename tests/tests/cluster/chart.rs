@@ -61,7 +61,11 @@ pub fn the_api_server_refuses_exactly_what_the_generator_does(cluster: &mut Clus
         }
     }
     assert!(disputed.is_empty(), "{disputed:#?}");
-    for example in ["default", "paper", "gateway"] {
+    let designs = "alphanumeric pauses math character categories digits telephone";
+    for example in ["default", "paper", "gateway"]
+        .into_iter()
+        .chain(designs.split(' '))
+    {
         run(cluster
             .command("kubectl apply --dry-run=server -f")
             .arg(in_repo(&format!("examples/{example}.yaml"))))
