@@ -43,7 +43,7 @@ def attack(harness: Harness, name: str, solvers: list[str], count: int, *flags: 
 def describe(harness: Harness, design: str, run: Run) -> None:
     def seconds(clip: dict[str, Any]) -> float:
         with wave.open(str(harness.results / design / "audition" / f"{clip['id']}.wav")) as audio:
-            return audio.getnframes() / audio.getframerate()
+            return float(audio.getnframes() / audio.getframerate())
 
     summary = run.summary
     print(
