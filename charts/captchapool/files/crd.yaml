@@ -73,7 +73,7 @@ spec:
                   alphabet:
                     description: >-
                       The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts
-                      as 0. If unset, 17 that do not sound alike.
+                      as 0. If unset, 16 that do not sound alike.
                     maxLength: 36
                     pattern: ^[0-9A-Z]{2,36}$
                     type: string

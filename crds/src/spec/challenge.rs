@@ -1,8 +1,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// No two of these sound alike. Listeners mix up 2, Q and U, and the letters that rhyme with E.
-const CLEAR_ALPHABET: &str = "013456789FKLMRWXY";
+/// No two of these sound alike. Listeners mix up 2, Q and U, and the letters that rhyme with E. F is
+/// left out because the voices seldom say it clearly by itself.
+const CLEAR_ALPHABET: &str = "013456789KLMRWXY";
 
 // A default that depends on the design cannot stand in the schema, so such fields are optional.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -35,7 +36,7 @@ pub struct Challenge {
     pub length: Option<u32>,
 
     /// The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts as 0. If unset,
-    /// 17 that do not sound alike.
+    /// 16 that do not sound alike.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 36), pattern(r"^[0-9A-Z]{2,36}$"))]
     pub alphabet: Option<String>,

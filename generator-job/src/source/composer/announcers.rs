@@ -18,7 +18,8 @@ const USES_OF_A_TAKE: u32 = 4;
 
 /// Given one word, a voice sometimes runs on into nonsense.
 const LONGEST_WORD_SAMPLES: usize = SAMPLE_RATE_HZ as usize * 8 / 10;
-const MAX_TRIES: usize = 60;
+/// For some words, only one take in ten is clear.
+const MAX_TRIES: usize = 200;
 
 /// A take, and how many uses it has left.
 type Spare = (Vec<f32>, u32);
