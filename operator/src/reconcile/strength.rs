@@ -150,6 +150,17 @@ fn after(time: Timestamp, interval: &Interval) -> Timestamp {
         .unwrap_or(Timestamp::MAX)
 }
 
+/// Why retraining cannot mend this drift, if it cannot.
+fn futility(report: &EvaluationReport) -> Option<&'static str> {
+    if report.blind_guess > report.max_sroa {
+        Some("a blind guess alone passes too often; lower spec.challenge.maxBlindGuess")
+    } else if report.falls_to_a_learner() {
+        Some("a solver that learns the design passes too often; choose another design")
+    } else {
+        None
+    }
+}
+
 impl Planner<'_> {
     fn decide(&mut self) {
         let (spec, strength) = (&self.pool.spec, &mut self.strength);
@@ -264,17 +275,11 @@ impl Planner<'_> {
         let lacks_a_judge = evaluation
             .as_ref()
             .is_some_and(|report| report.sroa.is_none());
-        let is_guessable = (evaluation.as_ref()).is_some_and(|r| r.blind_guess > r.max_sroa);
+        let futility = evaluation.as_ref().filter(|_| !is_time).and_then(futility);
         retrain.waits = if self.pool.spec.perturbation.target_version.is_some() {
             Some("spec.perturbation.targetVersion pins the targets".into())
-        } else if is_guessable && !is_time {
-            Some("a blind guess alone passes too often; lower spec.challenge.maxBlindGuess".into())
-        } else if !is_time
-            && evaluation
-                .as_ref()
-                .is_some_and(EvaluationReport::falls_to_a_learner)
-        {
-            Some("a solver that learns the design passes too often; choose another design".into())
+        } else if let Some(why) = futility {
+            Some(why.into())
         } else if lacks_a_judge {
             Some("a judge is down, and the canary needs them all".into())
         } else if budget_left == 0 {
