@@ -1,13 +1,15 @@
 use std::io::{Cursor, ErrorKind};
 use std::ops::RangeInclusive;
 
-use symphonia::core::codecs::audio::AudioDecoderOptions;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::TrackType;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::io::MediaSourceStream;
+use symphonia::core::packet::Packet;
 
-use crate::{FULL_SCALE, ResampleError, SAMPLE_RATE_HZ, resample};
+use crate::{FULL_SCALE, ResampleError, SAMPLE_RATE_HZ, opus, resample};
 
 pub const MAX_FILE_BYTES: u64 = 128 << 20;
 
@@ -15,7 +17,7 @@ const RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum DecodeError {
-    #[error("is not readable as WAV, FLAC, MP3 or Ogg Vorbis: {0}")]
+    #[error("is not readable as WAV, FLAC, MP3, Vorbis, Opus or AAC: {0}")]
     Unreadable(String),
     #[error("is cut short or damaged: it holds {found} of the {declared} samples that it declares")]
     Truncated { found: u64, declared: u64 },
@@ -70,15 +72,13 @@ fn decode_mono(file: Vec<u8>, max_seconds: u32) -> Result<(Vec<f32>, u32), Decod
         .as_ref()
         .and_then(|codec| codec.audio())
         .ok_or_else(no_audio)?;
-    let rate_hz = codec.sample_rate.ok_or_else(no_audio)?;
-    if !RATES_HZ.contains(&rate_hz) {
-        return Err(DecodeError::Rate(rate_hz));
+    let stated_hz = codec.sample_rate.ok_or_else(no_audio)?;
+    if !RATES_HZ.contains(&stated_hz) {
+        return Err(DecodeError::Rate(stated_hz));
     }
-    let mut decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(codec, &AudioDecoderOptions::default())?;
+    let (mut decoder, rate_hz) = Decoder::open(codec, stated_hz)?;
 
     let mut mono = Vec::new();
-    let mut interleaved: Vec<f32> = Vec::new();
     loop {
         let packet = match format.next_packet() {
             Ok(Some(packet)) if packet.track_id == track_id => packet,
@@ -87,18 +87,43 @@ fn decode_mono(file: Vec<u8>, max_seconds: u32) -> Result<(Vec<f32>, u32), Decod
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
             Err(error) => return Err(error.into()),
         };
-        let block = decoder.decode(&packet)?;
-        let channels = block.spec().channels().count().max(1);
-        interleaved.resize(block.samples_interleaved(), 0.0);
-        block.copy_to_slice_interleaved(&mut interleaved);
-        let frames = interleaved.chunks_exact(channels);
-        mono.extend(frames.map(|frame| frame.iter().sum::<f32>() * FULL_SCALE / channels as f32));
+        mono.extend(decoder.mono(&packet)?);
         if mono.len() as u64 > u64::from(max_seconds) * u64::from(rate_hz) {
             return Err(DecodeError::TooLong(max_seconds));
         }
     }
-    check_length(mono.len() as u64, declared, rate_hz)?;
+    let found = mono.len() as u64 * u64::from(stated_hz) / u64::from(rate_hz);
+    check_length(found, declared, stated_hz)?;
     Ok((mono, rate_hz))
+}
+
+enum Decoder {
+    Opus(opus::Packets),
+    Other(Box<dyn AudioDecoder>),
+}
+
+impl Decoder {
+    /// With the rate that it decodes to.
+    fn open(codec: &AudioCodecParameters, stated_hz: u32) -> Result<(Self, u32), DecodeError> {
+        if codec.codec == CODEC_ID_OPUS {
+            return Ok((Self::Opus(opus::Packets::new()?), SAMPLE_RATE_HZ));
+        }
+        let codecs = symphonia::default::get_codecs();
+        let decoder = codecs.make_audio_decoder(codec, &AudioDecoderOptions::default())?;
+        Ok((Self::Other(decoder), stated_hz))
+    }
+
+    fn mono(&mut self, packet: &Packet) -> Result<Vec<f32>, DecodeError> {
+        let block = match self {
+            Self::Opus(packets) => return packets.decode(&packet.data),
+            Self::Other(decoder) => decoder.decode(packet)?,
+        };
+        let channels = block.spec().channels().count().max(1);
+        let mut interleaved = vec![0.0; block.samples_interleaved()];
+        block.copy_to_slice_interleaved(&mut interleaved);
+        let mix = |frame: &[f32]| frame.iter().sum::<f32>() * FULL_SCALE / channels as f32;
+        Ok(interleaved.chunks_exact(channels).map(mix).collect())
+    }
 }
 
 /// A recording that lost its end would make a clip whose answer nobody can hear.

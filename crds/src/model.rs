@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The commit that a bare hub name stands for. Changing one changes every revision that uses it.
-const PINNED_COMMITS: [(&str, &str); 4] = [
+const PINNED_COMMITS: [(&str, &str); 6] = [
     (
         "facebook/wav2vec2-base-960h",
         "22aad52d435eb6dbaf354bdad9b0da84ce7d6156",
@@ -20,6 +20,14 @@ const PINNED_COMMITS: [(&str, &str); 4] = [
     (
         "openai/whisper-tiny",
         "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    ),
+    (
+        "timm/resnet18.a1_in1k",
+        "491b427b45c94c7fb0e78b5474cc919aff584bbf",
+    ),
+    (
+        "timm/resnet50.a1_in1k",
+        "767268603ca0cb0bfe326fa87277f19c419566ef",
     ),
 ];
 

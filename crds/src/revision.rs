@@ -1,7 +1,7 @@
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
-use crate::spec::{CaptchaPool, CaptchaPoolSpec, Method};
+use crate::spec::{CaptchaPool, CaptchaPoolSpec, Design, Method};
 
 const STOCK_TARGETS: &str = "stock";
 
@@ -49,6 +49,12 @@ impl CaptchaPoolSpec {
             Some(corpus) => json!([corpus.uri, corpus.max_seconds]),
             None => json!(self.source.synthesized.clone().unwrap_or_default().voices),
         };
+        if self.challenge.design == Design::Grid {
+            let grid = self.challenge.grid.clone().unwrap_or_default();
+            let targets: Vec<String> = grid.targets.iter().map(|model| model.versioned()).collect();
+            let tiles = (grid.model).unwrap_or_else(|| grid.training_steps.to_string());
+            return json!(["Grid", source, grid.epsilon, grid.steps, targets, tiles]).to_string();
+        }
         let schedule =
             (p.method == Method::Pgd).then_some((p.steps, p.alpha, p.c1, p.c2, p.momentum));
         let quantization = p.bpda.enabled.then_some(p.bpda.quantization);

@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 21] = [
+pub(crate) const RULES: [Rule; 26] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -104,8 +104,10 @@ pub(crate) const RULES: [Rule; 21] = [
     },
     Rule {
         field: ".challenge.design",
-        message: "Sentence has no length, silence, gaps, spoken instructions or noise to set",
-        cel: "self.challenge.design != 'Sentence' || !(has(self.challenge.length) \
+        message: "Sentence, SpokenRepeat and Grid have no length, silence, gaps, spoken \
+                  instructions or noise to set",
+        cel: "!(self.challenge.design in ['Sentence', 'SpokenRepeat', 'Grid']) \
+              || !(has(self.challenge.length) \
               || has(self.challenge.silenceMilliseconds) || has(self.challenge.gapMilliseconds) \
               || has(self.challenge.spokenInstructions) || has(self.challenge.noisePercent))",
         holds: |CaptchaPoolSpec { challenge: c, .. }| {
@@ -115,7 +117,8 @@ pub(crate) const RULES: [Rule; 21] = [
                 c.gap_milliseconds,
                 c.noise_percent,
             ];
-            c.design != Design::Sentence || numbers == [None; 4] && c.spoken_instructions.is_none()
+            ![Design::Sentence, Design::Grid].contains(&c.design.of_clips())
+                || numbers == [None; 4] && c.spoken_instructions.is_none()
         },
     },
     Rule {
@@ -166,12 +169,13 @@ pub(crate) const RULES: [Rule; 21] = [
     },
     Rule {
         field: ".evaluation.solvers",
-        message: "Sentence has only Transcript",
-        cel: "self.challenge.design != 'Sentence' || !has(self.evaluation.solvers) \
-              || self.evaluation.solvers.all(s, s == 'Transcript')",
+        message: "Sentence and SpokenRepeat have only Transcript",
+        cel: "!(self.challenge.design in ['Sentence', 'SpokenRepeat']) \
+              || !has(self.evaluation.solvers) || self.evaluation.solvers.all(s, s == 'Transcript')",
         holds: |spec| {
             let mut solvers = spec.evaluation.solvers.iter().flatten();
-            spec.challenge.design != Design::Sentence || solvers.all(|s| *s == Solver::Transcript)
+            spec.challenge.design.of_clips() != Design::Sentence
+                || solvers.all(|s| *s == Solver::Transcript)
         },
     },
     Rule {
@@ -197,6 +201,63 @@ pub(crate) const RULES: [Rule; 21] = [
         cel: "self.challenge.design != 'Categories' || self.perturbation.loss != 'CTC'",
         holds: |spec| {
             spec.challenge.design != Design::Categories || spec.perturbation.loss != Loss::Ctc
+        },
+    },
+    Rule {
+        field: ".challenge.design",
+        message: "must be SpokenRepeat, to have challenge.spokenRepeat or a listener",
+        cel: "self.challenge.design == 'SpokenRepeat' \
+              || !has(self.challenge.spokenRepeat) && !has(self.listener)",
+        holds: |spec| {
+            spec.challenge.design == Design::SpokenRepeat
+                || spec.challenge.spoken_repeat.is_none() && spec.listener.is_none()
+        },
+    },
+    Rule {
+        field: ".challenge.design",
+        message: "must be Grid, to have challenge.grid or evaluation.imageJudges",
+        cel: "self.challenge.design == 'Grid' \
+              || !has(self.challenge.grid) && !has(self.evaluation.imageJudges)",
+        holds: |spec| {
+            spec.challenge.design == Design::Grid
+                || spec.challenge.grid.is_none() && spec.evaluation.image_judges.is_none()
+        },
+    },
+    Rule {
+        field: ".evaluation",
+        message: "Grid takes only the solvers Transcript and Network, and no endpoints or \
+                  shadowAttacker",
+        cel: "self.challenge.design != 'Grid' || !has(self.evaluation.shadowAttacker) \
+              && (!has(self.evaluation.endpoints) || size(self.evaluation.endpoints) == 0) \
+              && (!has(self.evaluation.solvers) \
+              || self.evaluation.solvers.all(s, s in ['Transcript', 'Network']))",
+        holds: |spec| {
+            let settings = &spec.evaluation;
+            let sees = |solver: &Solver| matches!(solver, Solver::Transcript | Solver::Network);
+            spec.challenge.design != Design::Grid
+                || settings.shadow_attacker.is_none()
+                    && settings.endpoints.is_empty()
+                    && settings.solvers.iter().flatten().all(sees)
+        },
+    },
+    Rule {
+        field: ".retraining",
+        message: "only recognisers of speech are retrained, and Grid has none",
+        cel: "self.challenge.design != 'Grid' || !has(self.retraining)",
+        holds: |spec| spec.challenge.design != Design::Grid || spec.retraining.is_none(),
+    },
+    Rule {
+        field: ".evaluation.imageJudges",
+        message: "a judge cannot be one of challenge.grid.targets; name another judge",
+        cel: "(has(self.evaluation.imageJudges) ? self.evaluation.imageJudges \
+              : ['timm/resnet50.a1_in1k']).all(j, (has(self.challenge.grid) \
+              ? self.challenge.grid.targets : ['timm/resnet18.a1_in1k']) \
+              .all(t, !(t + '@').startsWith(j + '@') && !(j + '@').startsWith(t + '@')))",
+        holds: |spec| {
+            let targets = spec.challenge.grid.clone().unwrap_or_default().targets;
+            let is = |one, other| format!("{one}@").starts_with(&format!("{other}@"));
+            let judges = spec.evaluation.picture_judges();
+            (judges.iter()).all(|j| targets.iter().all(|t| !is(t, j) && !is(j, t)))
         },
     },
 ];

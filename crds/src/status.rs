@@ -13,7 +13,7 @@ pub struct CaptchaPoolStatus {
     pub observed_generation: Option<i64>,
 
     /// `Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then
-    /// `Drifted`, `Retrained` and `GatewayReady`, for a pool that is evaluated, retrained or served.
+    /// `Drifted`, `Retrained`, `GatewayReady` and `ListenerReady`, for a pool that has those parts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
 
@@ -51,6 +51,10 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gateway: Option<GatewayStatus>,
 
+    /// The listener of a `SpokenRepeat` pool.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub listener: Option<GatewayStatus>,
+
     /// The Secret whose keys seal this pool's answers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sealing_keys_secret: Option<String>,
@@ -71,7 +75,7 @@ pub struct CaptchaPoolStatus {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct GatewayStatus {
-    /// The name of its Service, Deployment and PodDisruptionBudget.
+    /// The name of its Service and its Deployment.
     pub service: String,
     /// Its pods that are ready.
     pub ready_replicas: u32,

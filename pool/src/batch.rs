@@ -20,11 +20,21 @@ const SCRIPT_PADDING_BYTES: usize = 4096;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clip {
     pub id: String,
-    /// A whole WAV file, exactly as it is served.
+    /// A whole WAV file, exactly as it is served. A grid's picture follows it: see [`split_picture`].
     pub wav: Bytes,
     pub snr_db: f64,
     pub stoi: f64,
     pub secret: ClipSecret,
+}
+
+/// A clip's WAV file, and the PNG file after it if there is one.
+pub fn split_picture(file: &Bytes) -> (Bytes, Option<Bytes>) {
+    let declared = file.get(4..).and_then(<[u8]>::first_chunk);
+    let end = declared.map_or(0, |size| u32::from_le_bytes(*size) as usize + 8);
+    match file.get(end..) {
+        Some(rest) if rest.starts_with(b"\x89PNG") => (file.slice(..end), Some(file.slice(end..))),
+        _ => (file.clone(), None),
+    }
 }
 
 /// The answer, and all that would reveal it.

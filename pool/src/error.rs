@@ -1,5 +1,5 @@
 use crate::store::StoreError;
-use crate::{FORMAT_VERSION, KeyError};
+use crate::{FORMAT_VERSION, KeyError, Role};
 
 #[derive(Debug, thiserror::Error)]
 pub enum PoolError {
@@ -17,6 +17,10 @@ pub enum PoolError {
     OwnedByAnother(String),
     #[error("this store has no model version {0:?}; `captchapool-generator versions` lists them")]
     UnknownVersion(String),
+    #[error(
+        "version {0} does not have the role {1:?}; `captchapool-generator versions` lists them"
+    )]
+    WrongRole(String, Role),
 }
 
 impl PoolError {

@@ -8,10 +8,12 @@ mod checkpoints;
 pub mod design;
 mod error;
 mod evaluation;
+mod experience;
 mod inventory;
 mod keyring;
 mod ledger;
 mod pool;
+mod recording;
 mod report;
 mod reports;
 mod retired;
@@ -23,7 +25,7 @@ pub mod store;
 mod versions;
 
 pub use answer::{MAX_ANSWER_BYTES, matches, matches_with_typos, word_error_rate, words};
-pub use batch::{Clip, ClipSecret, FORMAT_VERSION};
+pub use batch::{Clip, ClipSecret, FORMAT_VERSION, split_picture};
 pub use batch_id::BatchId;
 pub use error::PoolError;
 pub use evaluation::{
@@ -34,6 +36,9 @@ pub use inventory::Inventory;
 pub use keyring::{KeyError, Keyring};
 pub use ledger::Ledger;
 pub use pool::Pool;
+pub use recording::{
+    Finding, MAX_RECORDING_BYTES, MAX_RECORDING_SECONDS, MAX_SEALED_RECORDING_BYTES, Recording,
+};
 pub use report::{GpuReport, RunReport};
 pub use reports::Latest;
 pub use retraining::{CanaryCheck, CleanCheck, RetrainingReport};

@@ -9,7 +9,9 @@ use serde_json::json;
 
 use crate::batch::{self, from_json, to_json};
 use crate::store::{Entry, Store, StoreError, is_unfinished};
-use crate::{BatchId, Clip, Inventory, Keyring, PoolError, is_hex, random_hex, reports};
+use crate::{
+    BatchId, Clip, Inventory, Keyring, PoolError, experience, is_hex, random_hex, reports,
+};
 
 pub(crate) const MAX_MANIFEST_BYTES: u64 = 4 << 20;
 pub(crate) const MAX_AUDIO_BYTES: u64 = 256 << 20;
@@ -17,7 +19,7 @@ const OWNER_KEY: &str = "owner.json";
 pub(crate) const PARALLEL_REQUESTS: usize = 8;
 
 /// Every folder that a pool writes, manifests first.
-const FOLDERS: [&str; 12] = [
+const FOLDERS: [&str; 13] = [
     "batches/",
     "retired/",
     "audio/",
@@ -29,6 +31,7 @@ const FOLDERS: [&str; 12] = [
     "revoked/",
     "runs/",
     "recordings/",
+    "difficulty/",
     "probes/",
 ];
 
@@ -228,6 +231,7 @@ fn is_own(key: &str) -> bool {
         ("probes", "") => is_hex(name, 16),
         ("revoked" | "models", "json") | ("checkpoints", "safetensors") => is_hex(name, 12),
         ("models", "safetensors") => is_hex(name, 64),
+        ("difficulty", _) => experience::number_of(key).is_some(),
         ("reports", _) => reports::kind_of(key).is_some(),
         ("runs", "json") => name
             .split_once('-')

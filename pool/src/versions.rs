@@ -16,6 +16,12 @@ const MAX_VERSION_BYTES: u64 = 1 << 20;
 pub enum Role {
     Target,
     ShadowAttacker,
+    /// Tells a person's voice from a synthesiser's.
+    Voices,
+    /// Draws a grid's tiles.
+    Tiles,
+    /// Tells a person's use of the widget from a bot's.
+    Behaviour,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,7 +40,7 @@ pub struct ModelVersion {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TunedModel {
-    /// The stock model, with its commit.
+    /// The stock model with its commit, or what a model that has none was trained on.
     pub base: String,
     /// Of a safetensors file with the weights that differ, under the stock model's names.
     pub sha256: String,
@@ -108,6 +114,49 @@ impl Pool {
         }
         versions.sort_by_key(|(_, version)| version.created_at);
         Ok(versions)
+    }
+
+    /// Stores a model that was trained from nothing on `examples`, and returns its version's id.
+    pub async fn write_model(
+        &self,
+        role: Role,
+        base: &str,
+        examples: usize,
+        weights: Bytes,
+    ) -> Result<String, PoolError> {
+        let model = TunedModel {
+            base: base.to_owned(),
+            sha256: self.write_weights(weights).await?,
+            sealed_with: None,
+        };
+        let version = ModelVersion {
+            role,
+            parent: None,
+            models: vec![model],
+            batches: Vec::new(),
+            clips: examples as u32,
+            epochs: 1,
+            created_at: Timestamp::now(),
+        };
+        self.write_version(&version).await
+    }
+
+    /// The id of the newest version that [`Pool::write_model`] stored with this role and base.
+    pub async fn newest_model(&self, role: Role, base: &str) -> Result<Option<String>, PoolError> {
+        let suits = |(_, version): &(String, ModelVersion)| {
+            version.role == role && version.models.iter().any(|model| model.base == base)
+        };
+        let newest = self.versions().await?.into_iter().rfind(suits);
+        Ok(newest.map(|(id, _)| id))
+    }
+
+    /// The weights of a version that must have this role.
+    pub async fn read_model(&self, role: Role, id: &str) -> Result<Bytes, PoolError> {
+        let version = self.read_version(id).await?;
+        match version.models.first().filter(|_| version.role == role) {
+            Some(model) => self.read_weights(model).await,
+            None => Err(PoolError::WrongRole(id.to_owned(), role)),
+        }
     }
 
     /// Deletes versions, and the weights that no remaining version shares.

@@ -7,13 +7,14 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use serde_json::{Value, json};
 
-const DESIGNS: [&str; 6] = [
+const DESIGNS: [&str; 7] = [
     "Alphanumeric",
     "Pauses",
     "Math",
     "Character",
     "Categories",
     "Digits",
+    "Grid",
 ];
 
 fn challenge(settings: Value) -> Challenge {
@@ -24,7 +25,7 @@ fn draw(challenge: &Challenge, rng: &mut ChaCha8Rng) -> (Question, Vec<String>) 
     let (design, shape) = (challenge.design, challenge.shape().unwrap());
     let rules = rules(design).unwrap();
     let mut vocabulary = rules.vocabulary(&shape);
-    if design == Design::Categories {
+    if vocabulary.is_empty() {
         vocabulary = vec!["rain".into(), "dog bark".into()];
     }
     let (subject, words) = rules.draw(&shape, &vocabulary, rng);
@@ -101,6 +102,12 @@ fn form_is_forgiven_and_nothing_else() {
             &["21.", "= 021", "Twenty-one", "２１"],
             &["-21", "2 1", "21 5", ".21"],
         ),
+        (
+            Design::Grid,
+            "2 5 9",
+            &["952", "9, 2,5", "２ ５ ９"],
+            &["", "2 5", "0 2 5 9", "-2 5 9"],
+        ),
         (Design::Categories, "0", &["0", "zero", "None"], &["", "10"]),
     ] {
         let question = Question {
@@ -126,7 +133,7 @@ proptest! {
     #![proptest_config(captchapool_tests::seeded(256))]
 
     #[test]
-    fn a_script_accepts_its_own_answer_and_no_other(design in 0..6usize, length in 2..=10u32, seed: u64, junk: String) {
+    fn a_script_accepts_its_own_answer_and_no_other(design in 0..DESIGNS.len(), length in 2..=10u32, seed: u64, junk: String) {
         let challenge = challenge(json!({"design": DESIGNS[design], "length": length}));
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let ((question, words), (other, others)) = (draw(&challenge, &mut rng), draw(&challenge, &mut rng));
@@ -134,6 +141,17 @@ proptest! {
         prop_assert!(question.accepts(&answer, &answer.to_lowercase(), 0));
         prop_assert_eq!(question.accepts(&answer, &another, 0), answer == another);
         prop_assert!(!question.accepts(&answer, &(junk + "zz"), 0));
+    }
+
+    #[test]
+    fn a_grid_takes_exactly_its_own_tiles(seed: u64, extra in prop::collection::vec(1..=9usize, 0..3), dropped in 0..2usize) {
+        let (question, words) = draw(&challenge(json!({"design": "Grid"})), &mut ChaCha8Rng::seed_from_u64(seed));
+        let own: Vec<usize> = (1..=9).filter(|tile| words[tile - 1] == question.subject).collect();
+        prop_assert!((2..=5).contains(&own.len()));
+        let chosen: Vec<usize> = own[dropped..].iter().chain(&extra).rev().copied().collect();
+        let is_same = chosen.iter().all(|tile| own.contains(tile)) && chosen.contains(&own[0]);
+        let response: Vec<String> = chosen.iter().map(usize::to_string).collect();
+        prop_assert_eq!(question.accepts(&question.answer(&words), &response.join(","), 2), is_same);
     }
 
     #[test]

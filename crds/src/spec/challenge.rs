@@ -1,6 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::{Grid, SpokenRepeat};
+
 /// No two of these sound alike. Listeners mix up 2, Q and U, and the letters that rhyme with E. F is
 /// left out because the voices seldom say it clearly by itself.
 const CLEAR_ALPHABET: &str = "013456789KLMRWXY";
@@ -11,7 +13,8 @@ const CLEAR_ALPHABET: &str = "013456789KLMRWXY";
 pub struct Challenge {
     /// What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`)
     /// or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of
-    /// sounds; or keys in `Digits`, which suit a telephone.
+    /// sounds; keys in `Digits`, which suit a telephone; says a sentence back (`SpokenRepeat`); or
+    /// picks pictures from a `Grid`.
     pub design: Design,
 
     /// For `Sentence`: how many words of five letters or more may be one keystroke off. That can
@@ -65,6 +68,14 @@ pub struct Challenge {
     /// Settings of the `Digits` design.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub digits: Option<Digits>,
+
+    /// Settings of the `SpokenRepeat` design.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spoken_repeat: Option<SpokenRepeat>,
+
+    /// Settings of the `Grid` design, which takes these in place of `spec.perturbation`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grid: Option<Grid>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -77,6 +88,18 @@ pub enum Design {
     Character,
     Categories,
     Digits,
+    SpokenRepeat,
+    Grid,
+}
+
+impl Design {
+    /// The design that its clips are stored as. A sentence is the same clip however it is answered.
+    pub fn of_clips(self) -> Self {
+        match self {
+            Self::SpokenRepeat => Self::Sentence,
+            other => other,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -106,7 +129,7 @@ impl Default for Digits {
     }
 }
 
-/// All that shapes the clips of a design other than `Sentence`, with defaults filled in.
+/// All that shapes the clips of a design other than a sentence, with defaults filled in.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Shape {
     pub design: Design,
@@ -121,11 +144,12 @@ pub struct Shape {
 }
 
 impl Challenge {
-    /// `None` for `Sentence`.
+    /// `None` for `Sentence` and `SpokenRepeat`.
     pub fn shape(&self) -> Option<Shape> {
         let digits = self.digits.unwrap_or_default();
         let (length, gap_ms) = match self.design {
-            Design::Sentence => return None,
+            Design::Sentence | Design::SpokenRepeat => return None,
+            Design::Grid => (9, 0),
             Design::Alphanumeric => (6, 400),
             Design::Pauses => (6, 1250),
             Design::Math => (4, 1250),

@@ -16,6 +16,12 @@ pub struct Evaluation {
     #[schemars(length(min = 1, max = 8))]
     pub judges: Vec<ModelRef>,
 
+    /// For `Grid`: the ResNets that attack its pictures; `timm/resnet50.a1_in1k` if unset. None may
+    /// be a target.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(min = 1, max = 8))]
+    pub image_judges: Option<Vec<ModelRef>>,
+
     /// OpenAI-compatible transcription services that attack them too. What is sent is retired.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 4))]
@@ -33,7 +39,8 @@ pub struct Evaluation {
     #[schemars(length(min = 1, max = 4))]
     pub solvers: Option<Vec<Solver>>,
 
-    /// How many clips the `Bot` and the `Network` make for themselves to learn from; 150 if unset.
+    /// How many clips the `Bot` and the `Network` make for themselves to learn from; 150 if unset,
+    /// and 40 for `Grid`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 10, max = 1000))]
     pub training_clips: Option<u32>,
@@ -64,6 +71,7 @@ impl Default for Evaluation {
     fn default() -> Self {
         Self {
             judges: vec![ModelRef::from("openai/whisper-small")],
+            image_judges: None,
             endpoints: Vec::new(),
             shadow_attacker: None,
             snap_to_grammar: true,
@@ -84,11 +92,18 @@ impl Evaluation {
         self.max_sroa.unwrap_or(DEFAULT_MAX_SROA)
     }
 
+    /// `imageJudges`, or their default.
+    pub fn picture_judges(&self) -> Vec<ModelRef> {
+        let default = || vec![ModelRef::from("timm/resnet50.a1_in1k")];
+        self.image_judges.clone().unwrap_or_else(default)
+    }
+
     /// The attacks on clips of `design`. A speech recogniser has no words for sounds.
     pub fn solvers_for(&self, design: Design) -> Vec<Solver> {
         use Solver::{Bot, Network, Transcript, Vocabulary};
         self.solvers.clone().unwrap_or_else(|| match design {
-            Design::Sentence => vec![Transcript],
+            Design::Sentence | Design::SpokenRepeat => vec![Transcript],
+            Design::Grid => vec![Transcript, Network],
             Design::Categories => vec![Network],
             Design::Digits => vec![Transcript, Vocabulary, Bot, Network],
             _ => vec![Transcript, Vocabulary, Network],

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::jobs::labels;
-use super::{NETWORK, Resources, SecretRef, Sip, Toleration};
+use super::{NETWORK, OBJECT_NAME, Resources, SecretRef, Sip, Toleration, VERSION};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
@@ -17,6 +17,18 @@ pub struct Gateway {
     /// serves only its demo page.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sites_secret_ref: Option<SecretRef>,
+
+    /// Other pools of this namespace that this gateway serves too, for sites to offer. They must
+    /// use the same S3 service and credentials.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 7), inner(length(max = 253), pattern(OBJECT_NAME)))]
+    pub pools: Vec<String>,
+
+    /// A version from `captchapool-gateway train-behaviour`. If unset, the suspicion score comes
+    /// from a model that is fitted on simulated traces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(max = 12), pattern(VERSION))]
+    pub behaviour_model: Option<String>,
 
     /// The Valkey or Redis server that holds open challenges. Process memory if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,6 +86,8 @@ impl Default for Gateway {
         Self {
             replicas: 1,
             sites_secret_ref: None,
+            pools: Vec::new(),
+            behaviour_model: None,
             redis: None,
             trusted_proxies: Vec::new(),
             work: 100_000,

@@ -3,21 +3,25 @@
 mod challenge;
 mod evaluation;
 mod gateway;
+mod grid;
 mod jobs;
 mod perturbation;
 mod retraining;
 mod sip;
 mod source;
+mod spoken_repeat;
 mod storage;
 
 pub use challenge::{Challenge, Design, Digits, Shape};
 pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker, Solver};
 pub use gateway::{Gateway, Limits, Redis};
+pub use grid::Grid;
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};
 pub use perturbation::{Bpda, Loss, Method, Perturbation, Precision};
 pub use retraining::Retraining;
 pub use sip::{HandOver, Peer, Sip};
 pub use source::{Corpus, Source, Synthesized, Voice};
+pub use spoken_repeat::{Listener, SpokenRepeat};
 pub use storage::{DeletionPolicy, SecretRef, Storage};
 
 use std::net::IpAddr;
@@ -31,6 +35,9 @@ use crate::{CaptchaPoolStatus, Interval};
 
 /// A lower-case Kubernetes object name.
 const OBJECT_NAME: &str = r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
+
+/// The id of a model in the store.
+const VERSION: &str = r"^[0-9a-f]{12}$";
 
 /// An IP address, or a network in CIDR form.
 const NETWORK: &str = r"^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$";
@@ -108,6 +115,10 @@ pub struct CaptchaPoolSpec {
     /// Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gateway: Option<Gateway>,
+
+    /// Settings of the service that scores recordings, which every `SpokenRepeat` pool gets.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub listener: Option<Listener>,
 }
 
 fn default_size() -> u32 {

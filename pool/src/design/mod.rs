@@ -1,11 +1,14 @@
-//! The designs whose clips are a row of words or sounds from a small vocabulary. Each owns its
+//! The designs whose clips are a row of words, sounds or tiles from a small vocabulary. Each owns its
 //! script, its instructions, its answer matching, and the last step of the solvers that attack it.
 //! `docs/designs.md` describes them.
 
 mod characters;
 mod counting;
 mod digits;
+mod grid;
 mod math;
+
+pub use grid::TILES;
 
 use std::ops::RangeInclusive;
 
@@ -15,9 +18,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{MAX_ANSWER_BYTES, matches_with_typos};
 
-/// A word is one character, `plus`, `minus`, or the name of a category of sounds.
+/// A word is one character, `plus`, `minus`, or the name of a category of sounds or tiles.
 pub trait Rules: Sync {
-    /// Empty if the words are categories, which come from the corpus.
+    /// Empty if the words are categories, which come from a corpus or a model.
     fn vocabulary(&self, shape: &Shape) -> Vec<String>;
 
     /// The word to count, if there is one, and the words of a clip.
@@ -50,15 +53,16 @@ pub trait Rules: Sync {
     }
 }
 
-/// `None` for `Sentence`.
+/// `None` for a sentence.
 pub fn rules(design: Design) -> Option<&'static dyn Rules> {
     Some(match design {
-        Design::Sentence => return None,
+        Design::Sentence | Design::SpokenRepeat => return None,
         Design::Alphanumeric | Design::Pauses => &characters::Characters,
         Design::Math => &math::Math,
         Design::Character => &counting::Counting::Characters,
         Design::Categories => &counting::Counting::Sounds,
         Design::Digits => &digits::Digits,
+        Design::Grid => &grid::Grid,
     })
 }
 
@@ -99,6 +103,7 @@ impl Question {
     pub fn instructions(&self) -> String {
         match rules(self.design) {
             Some(rules) => rules.instructions(&self.subject),
+            None if self.design == Design::SpokenRepeat => "Say the words that you hear.".into(),
             None => "Type the words that you hear.".into(),
         }
     }

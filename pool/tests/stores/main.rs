@@ -2,6 +2,7 @@
 
 mod closed_loop;
 mod faults;
+mod recording;
 mod suite;
 
 use std::sync::Arc;

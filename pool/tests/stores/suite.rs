@@ -6,6 +6,7 @@ use captchapool_pool::{BatchId, KeyError, Keyring, Ledger, Pool, PoolError, Run}
 use futures::future::join_all;
 use futures::{StreamExt, stream};
 use jiff::Timestamp;
+use serde_json::{Value, json};
 
 use crate::closed_loop::*;
 use crate::{REVISION, clips, write};
@@ -34,6 +35,7 @@ pub async fn run(open: impl AsyncFn(&str) -> Arc<dyn Store>) {
         retired_batches_are_no_stock_and_only_the_newest_stay,
         a_version_cannot_be_changed_unnoticed,
         the_latest_retraining_names_the_promoted_version,
+        one_writer_wins_each_revision_of_experience_and_a_late_one_none,
     );
 }
 
@@ -242,4 +244,28 @@ async fn a_store_has_one_owner_who_deletes_only_its_own(pool: Pool) {
     }
     pool.delete_all().await.unwrap();
     assert_eq!(keys_of(&pool, "").await, theirs);
+}
+
+async fn one_writer_wins_each_revision_of_experience_and_a_late_one_none(pool: Pool) {
+    for number in 1..=5 {
+        assert!(
+            pool.write_experience(number, &json!({"by": "first"}))
+                .await
+                .unwrap()
+        );
+    }
+    for number in [5, 2] {
+        assert!(
+            !pool
+                .write_experience(number, &json!({"by": "late"}))
+                .await
+                .unwrap()
+        );
+    }
+    assert_eq!(pool.latest_experience().await.unwrap(), 5);
+    assert_eq!(
+        pool.read_experience::<Value>(5).await.unwrap()["by"],
+        "first"
+    );
+    assert_eq!(keys_of(&pool, "difficulty/").await.len(), 3);
 }
