@@ -22,7 +22,7 @@ LISTEN ?= 127.0.0.1:8080
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength paper attacks designs stages operator gateway calls
+PARTS ?= speed memory strength paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
 .PHONY: widget redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
@@ -56,6 +56,7 @@ setup:
 
 models: build
 	$(GENERATOR) fetch -f examples/default.yaml
+	$(GENERATOR) fetch -f examples/grid.yaml
 
 services:
 	@scripts/setup-packages.sh curl openssl
@@ -96,6 +97,7 @@ reference: models peer
 
 bench: models $(if $(filter speed,$(PARTS)),peer) $(if $(filter operator gateway,$(PARTS)),services redis)
 	@scripts/setup-packages.sh ffmpeg taskset=util-linux
+	$(if $(filter listen,$(PARTS)),@scripts/setup-packages.sh flite && cargo build $(CARGO_FLAGS) --examples)
 	$(if $(filter calls,$(PARTS)),@scripts/setup-packages.sh sipp=sip-tester)
 	$(if $(filter gateway,$(PARTS)),@scripts/setup-node.sh && scripts/setup-packages.sh --unpack nginx)
 	$(if $(filter speed,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \

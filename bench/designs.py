@@ -29,12 +29,14 @@ def corpus(harness: Harness, design: str) -> list[str | Path]:
     return ["--corpus", harness.corpus.parent / "sounds"] if design == "categories" else []
 
 
-def attack(harness: Harness, name: str, solvers: list[str], count: int, *flags: str | Path) -> dict[str, Any]:
-    """With no clean-up. Two clips a batch lets the perturbed and the clean one share a pass."""
+def attack(
+    harness: Harness, name: str, solvers: list[str], count: int, *flags: str | Path, clean_ups: str = "none"
+) -> dict[str, Any]:
+    """Two clips a batch lets the perturbed and the clean one share a pass."""
     folder = harness.results / name
     manifest = (folder / "pool.yaml").read_text() + f"  evaluation: {json.dumps({'solvers': solvers})}\n"
     command: list[str | Path] = [harness.generator, "evaluate", "-f", "-", "--store=store", "--keys=keys", "--json"]
-    command += ["--clean-ups=none", "--batch-size=2", f"--count={count}", *flags]
+    command += [f"--clean-ups={clean_ups}", "--batch-size=2", f"--count={count}", *flags]
     printed = subprocess.run(command, cwd=folder, input=manifest, text=True, stdout=subprocess.PIPE, check=True).stdout
     report: dict[str, Any] = json.loads(printed)
     return report

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import random
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ from statistics import mean
 
 import attacks
 import designs
+import grid
 from harness import JUDGE, ROOT, Harness, example, row, share
 
 
@@ -77,23 +79,29 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = "strength paper attacks designs stages speed memory operator gateway calls"
+    names = "strength paper attacks designs stages grid listen speed memory operator gateway difficulty calls"
     parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="LibriSpeech, with sounds/ and digits/ beside it")
     parser.add_argument("--results", type=Path, required=True)
     args = parser.parse_args()
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
+    models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
         "strength": lambda: bench.strength("default", count=50),
         "paper": lambda: bench.strength("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),
         "designs": lambda: designs.table(bench, count=100),
         "stages": lambda: designs.stages(bench, count=100),
+        "grid": lambda: grid.table(bench, count=100),
+        "listen": lambda: subprocess.run([args.programs / "examples/bench-listen", args.corpus, models], check=True),
         "speed": lambda: bench.speed(count=6),
         "memory": lambda: bench.memory(count=5, steps=5),
         "operator": lambda: subprocess.run([args.programs / "bench-operator"], check=True),
         "gateway": lambda: subprocess.run([args.programs / "bench-gateway"], check=True),
+        "difficulty": lambda: subprocess.run(
+            [args.programs / "captchapool-gateway", "simulate-difficulty"], check=True
+        ),
         "calls": lambda: subprocess.run([args.programs / "bench-calls"], check=True),
     }
     for part in args.parts:

@@ -42,7 +42,6 @@ impl Metrics {
         self.attempts.get_or_create(&[("verdict", label)]).clone()
     }
 
-    /// Serves in the background until the process ends.
     pub fn serve(
         &self,
         address: SocketAddr,
@@ -67,23 +66,28 @@ impl Metrics {
         if let Some(watch) = gpu {
             registry.register_collector(Box::new(GpuCollector(watch)));
         }
-        let registry = Arc::new(registry);
-        let page = async move || {
-            let mut body = String::new();
-            let encoded = text::encode(&mut body, &registry);
-            encoded
-                .map(|()| ([(header::CONTENT_TYPE, OPENMETRICS)], body))
-                .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
-        };
-        let listener = (stores.wait(TcpListener::bind(address)))
-            .with_context(|| format!("cannot serve metrics on {address}"))?;
-        tracing::info!("serving http://{}/metrics", listener.local_addr()?);
-        let routes = Router::new().route("/metrics", routing::get(page));
-        stores
-            .runtime
-            .spawn(axum::serve(listener, routes).into_future());
-        Ok(())
+        serve(registry, address, stores)
     }
+}
+
+/// Serves in the background until the process ends.
+pub fn serve(registry: Registry, address: SocketAddr, stores: &Stores) -> Result<()> {
+    let registry = Arc::new(registry);
+    let page = async move || {
+        let mut body = String::new();
+        let encoded = text::encode(&mut body, &registry);
+        encoded
+            .map(|()| ([(header::CONTENT_TYPE, OPENMETRICS)], body))
+            .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR)
+    };
+    let listener = (stores.wait(TcpListener::bind(address)))
+        .with_context(|| format!("cannot serve metrics on {address}"))?;
+    tracing::info!("serving http://{}/metrics", listener.local_addr()?);
+    let routes = Router::new().route("/metrics", routing::get(page));
+    stores
+        .runtime
+        .spawn(axum::serve(listener, routes).into_future());
+    Ok(())
 }
 
 /// Reads the GPU at each scrape. A reading that the device lacks has no series, rather than a zero.

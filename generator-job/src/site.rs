@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use bytes::Bytes;
+use captchapool_crds::spec::Design;
 use captchapool_crds::{CaptchaPoolSpec, ModelRef};
 use captchapool_pool::{Keyring, Pool, Role};
 
@@ -31,6 +32,16 @@ pub type Tuned = (ModelRef, Bytes);
 impl Site {
     pub fn wait<T>(&self, work: impl Future<Output = T>) -> T {
         self.models.stores.wait(work)
+    }
+
+    /// For the commands that have nothing to do with pictures.
+    pub fn require_speech(&self, command: &str) -> Result<()> {
+        match self.spec.challenge.design {
+            Design::Grid => Err(refusal(format!(
+                "`{command}` is for speech, and not for Grid"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// The copies in the spec's version, of those models that are still targets.

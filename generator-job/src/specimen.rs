@@ -139,7 +139,7 @@ impl Site {
         for clip in clips {
             let source = sources.next();
             // Stock of the design before is on its way out, and the solvers are not made for it.
-            if clip.secret.question().design != self.spec.challenge.design {
+            if clip.secret.question().design != self.spec.challenge.design.of_clips() {
                 continue;
             }
             let form = Utterance {

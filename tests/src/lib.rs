@@ -1,5 +1,6 @@
 //! The real services that tests start, all on loopback, and the means to drive them.
 
+pub mod browser;
 pub mod cluster;
 pub mod gateway;
 pub mod proxy;

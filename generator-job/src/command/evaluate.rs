@@ -1,9 +1,11 @@
 use anyhow::{Result, ensure};
+use captchapool_crds::spec::Design;
 use clap::value_parser;
 
 use super::output::AttackArgs;
 use super::site::SiteArgs;
 use crate::evaluate::{Evaluated, evaluate};
+use crate::grid;
 use crate::present::evaluation_table;
 use crate::site::Site;
 
@@ -43,7 +45,10 @@ impl Evaluate {
             report,
             page,
             failure,
-        } = evaluate(site, live, self.count)?;
+        } = match site.spec.challenge.design {
+            Design::Grid => grid::evaluate(site, live, self.count)?,
+            _ => evaluate(site, live, self.count)?,
+        };
         // It is shown even if it cannot be stored, as with read-only credentials.
         let stored = site.wait(site.pool.write_evaluation(&report, &page));
         self.attack

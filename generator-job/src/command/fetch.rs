@@ -1,10 +1,12 @@
 use anyhow::Result;
-use captchapool_crds::spec::Precision;
+use captchapool_crds::ModelRef;
+use captchapool_crds::spec::{Design, Precision};
 
 use super::inputs::{ManifestArgs, ModelArgs};
 use crate::compute::{Compute, DeviceChoice};
-use crate::recogniser;
+use crate::grid::ResNet;
 use crate::source::Synthesizer;
+use crate::{listen, recogniser};
 
 #[derive(clap::Args)]
 pub struct Fetch {
@@ -21,19 +23,22 @@ impl Fetch {
         let (pool, stores) = self.manifest.load()?;
         let (spec, models) = (pool.spec, self.models.models(&stores)?);
         let compute = Compute::choose(DeviceChoice::Cpu, Precision::BFloat16, None)?;
-        for model in spec
-            .perturbation
-            .targets
-            .iter()
-            .chain(&spec.evaluation.judges)
-            .chain(
-                spec.evaluation
-                    .shadow_attacker
-                    .iter()
-                    .map(|shadow| &shadow.model),
-            )
-        {
-            recogniser::load(&models, model, compute)?;
+        let (design, evaluation) = (spec.challenge.design, &spec.evaluation);
+        if design == Design::Grid {
+            let targets = spec.challenge.grid.clone().unwrap_or_default().targets;
+            for model in targets.iter().chain(&evaluation.picture_judges()) {
+                ResNet::load(&models, model, compute)?;
+            }
+        } else {
+            let shadow = evaluation
+                .shadow_attacker
+                .iter()
+                .map(|shadow| &shadow.model);
+            let listener = (design == Design::SpokenRepeat).then(|| ModelRef::from(listen::MODEL));
+            let named = spec.perturbation.targets.iter().chain(&evaluation.judges);
+            for model in named.chain(shadow).chain(&listener) {
+                recogniser::load(&models, model, compute)?;
+            }
         }
         let is_instructed =
             (spec.challenge.shape()).is_some_and(|shape| shape.has_spoken_instructions);

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use captchapool_crds::spec::Design;
 use captchapool_pool::{Pool, Run};
 use clap::value_parser;
 use jiff::Timestamp;
@@ -10,8 +11,10 @@ use tracing::info;
 use super::print;
 use super::site::SiteArgs;
 use crate::compute::BatchLimit;
+use crate::failure::refusal;
+use crate::grid;
 use crate::logging::{PROGRESS, show_progress};
-use crate::run::{self, Audition, Quota, Sinks, Summary, Workshop, Writer};
+use crate::run::{self, Audition, Quota, Sinks, Summary, Work, Workshop, Writer};
 use crate::site::Site;
 
 #[derive(clap::Args)]
@@ -81,28 +84,35 @@ impl Generate {
             return Ok(site.wait(run.finish(pool))?);
         }
 
-        let tuned = site.tuned_targets()?;
-        let source = site.source(pool)?;
-        let judges = if self.judge {
-            &spec.evaluation.judges[..]
-        } else {
-            &[]
-        };
-        let panel = site.panel(&tuned, judges)?;
-        drop(tuned);
         let quota = &Arc::new(Quota::new(missing, spec.admission.min_rate));
+        let (source, panel);
+        let workshop: Box<dyn Work> = if spec.challenge.design == Design::Grid {
+            ensure!(
+                !self.judge,
+                refusal("--judge is for speech; `evaluate` judges a grid")
+            );
+            Box::new(grid::Workshop::open(&site, quota)?)
+        } else {
+            let judges = if self.judge {
+                &spec.evaluation.judges[..]
+            } else {
+                &[]
+            };
+            let tuned = site.tuned_targets()?;
+            source = site.source(pool)?;
+            panel = site.panel(&tuned, judges)?;
+            Box::new(Workshop {
+                spec,
+                source: source.as_ref(),
+                panel: &panel,
+                quota,
+                metrics,
+                batch_limit: BatchLimit::new(hardware.batch_size),
+                cores: hardware.cores,
+            })
+        };
         let stopped = Arc::clone(quota);
         let _deferred = site.signals.defer(move || stopped.stop());
-        let workshop = Workshop {
-            spec,
-            source: source.as_ref(),
-            panel: &panel,
-            quota,
-            metrics,
-            batch_limit: BatchLimit::new(hardware.batch_size),
-            workers: hardware.workers,
-            cores: hardware.cores,
-        };
         let writer = Writer::new(
             &site.models.stores,
             pool,
@@ -114,7 +124,9 @@ impl Generate {
         info!(clips = missing, revision, "generating on {hardware}");
         show_progress(missing);
         let result = run::run(
-            &workshop,
+            workshop.as_ref(),
+            quota,
+            hardware.workers,
             Sinks {
                 writer,
                 audition,

@@ -5,10 +5,13 @@ mod fetch;
 mod generate;
 mod inputs;
 mod keys;
+mod listen;
 mod output;
 mod retrain;
 mod site;
 mod sweep;
+mod train_tiles;
+mod train_voices;
 mod validate;
 mod versions;
 
@@ -22,7 +25,13 @@ pub enum Command {
     Evaluate(Box<evaluate::Evaluate>),
     /// Train tuned copies of the targets, and promote them if they make stronger clips
     Retrain(Box<retrain::Retrain>),
-    /// List a store's tuned models, with their lineage
+    /// Score SpokenRepeat's recordings, as a service for gateways
+    Listen(Box<listen::Listen>),
+    /// Train the model that tells people's voices from synthetic ones
+    TrainVoices(Box<train_voices::TrainVoices>),
+    /// Train the generator of a grid's tiles, on built-in patterns or on a corpus of pictures
+    TrainTiles(Box<train_tiles::TrainTiles>),
+    /// List a store's models, with their lineage
     Versions(versions::Versions),
     /// Try a grid of epsilon, steps and alpha, and compare strength, clarity and cost
     Sweep(Box<sweep::Sweep>),
@@ -40,6 +49,9 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Evaluate(command) => command.run(),
             Self::Retrain(command) => command.run(),
+            Self::Listen(command) => command.run(),
+            Self::TrainVoices(command) => command.run(),
+            Self::TrainTiles(command) => command.run(),
             Self::Versions(command) => command.run(),
             Self::Sweep(command) => command.run(),
             Self::Validate(command) => command.run(),

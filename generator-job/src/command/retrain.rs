@@ -24,6 +24,7 @@ impl Retrain {
     /// A candidate that is not promoted is an answer, and no failure.
     pub fn run(self) -> Result<()> {
         self.site.run(|site| {
+            site.require_speech("retrain")?;
             site.wait(site.pool.probe())?;
             let report = retrain(site, self.run.as_deref())?;
             if self.json {

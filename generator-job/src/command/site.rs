@@ -44,7 +44,7 @@ pub struct SiteArgs {
 
     /// The keys that seal answers [default: ~/.config/captchapool/keys, made on first use]
     #[arg(long, value_name = "FILE", env = "CAPTCHAPOOL_KEYS_FILE")]
-    keys: Option<PathBuf>,
+    pub keys: Option<PathBuf>,
 
     /// Write a short JSON report here however the run ends, as a pod's termination message
     #[arg(long, value_name = "FILE")]
@@ -52,7 +52,7 @@ pub struct SiteArgs {
 
     /// Serve /metrics on this address
     #[arg(long, value_name = "ADDR")]
-    metrics_listen: Option<SocketAddr>,
+    pub metrics_listen: Option<SocketAddr>,
 
     #[command(flatten)]
     hardware: HardwareArgs,

@@ -45,6 +45,7 @@ impl Sweep {
         let store = &mut self.site.store.store;
         store.get_or_insert_with(|| empty.path().display().to_string());
         self.site.run(|site| {
+            site.require_speech("sweep")?;
             self.attack.prepare(&mut site.spec)?;
             let (points, failure) = sweep(site, &self.recipes(&site.spec)?, self.count)?;
             (self.attack).show(&points, &sweep_table(&points), &sweep_page(&points)?)?;

@@ -1,8 +1,10 @@
 use anyhow::Result;
+use captchapool_crds::spec::Design;
 use captchapool_pool::design;
 
 use super::inputs::ManifestArgs;
 use super::print;
+use crate::grid::tiles::Examples;
 use crate::source::Library;
 use crate::source::corpus::Catalogue;
 
@@ -21,9 +23,15 @@ impl Validate {
         let (pool, stores) = self.manifest.load()?;
         let (corpus, challenge) = (pool.spec.source.corpus.as_ref(), &pool.spec.challenge);
         if let Some(shape) = challenge.shape() {
-            let open = |corpus| Library::open(corpus, &shape, &stores);
-            if let Some(library) = corpus.map(open).transpose()?.filter(|_| self.reveal) {
-                print(library.words().join("\n"))?;
+            let words = match corpus {
+                _ if shape.design == Design::Grid => {
+                    Some(Examples::open(&pool.spec, &stores)?.kinds)
+                }
+                Some(corpus) => Some(Library::open(corpus, &shape, &stores)?.words()),
+                None => None,
+            };
+            if let Some(words) = words.filter(|_| self.reveal) {
+                print(words.join("\n"))?;
             }
             let (chance, rounds) = (design::blind_guess(challenge), design::rounds(challenge));
             print(format!(

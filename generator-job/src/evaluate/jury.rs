@@ -45,7 +45,7 @@ impl Jury {
             },
             seats: seat_all(site),
             clean_ups,
-            may_snap: settings.snap_to_grammar && challenge.design == Design::Sentence,
+            may_snap: settings.snap_to_grammar && challenge.design.of_clips() == Design::Sentence,
             typos: challenge.typos,
         })
     }

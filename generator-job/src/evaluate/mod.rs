@@ -4,7 +4,7 @@ mod endpoint;
 mod judge;
 mod jury;
 mod learners;
-mod score;
+pub mod score;
 mod seats;
 pub mod shadow;
 
@@ -78,20 +78,11 @@ pub fn evaluate(site: &Site, mut live: Vec<BatchId>, count: Option<u32>) -> Resu
     let batches = sample.iter().flat_map(|specimen| &specimen.batch);
     let revisions: BTreeSet<String> = batches.map(|batch| batch.revision.clone()).collect();
     let report = EvaluationReport {
-        sroa: findings.complete_rate().map(|rate| rate.sroa),
-        rate: findings.rate,
-        blind_guess: jury.odds.blind_guess.powf(jury.odds.rounds.into()),
-        rounds: jury.odds.rounds,
-        max_sroa: settings.limit(),
-        verdict: findings.verdict(settings.limit()),
         revisions: revisions.into_iter().collect(),
-        settings: settings.fingerprint(),
         clips: sample.len() as u32,
         available,
         retired: withdrawals.clips(),
-        quality: quality(&sample),
-        judges: findings.judges,
-        finished_at: Timestamp::now(),
+        ..findings.report(settings, jury.odds, quality(&sample), Timestamp::now())
     };
     Ok(Evaluated {
         page: page(site, &report, &sample)?,

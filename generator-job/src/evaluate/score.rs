@@ -1,9 +1,12 @@
 //! Turns transcripts into rates. Pure.
 
+use captchapool_crds::spec::Evaluation;
 use captchapool_pool::design::Question;
 use captchapool_pool::{
-    CleanUpReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict, word_error_rate,
+    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict,
+    word_error_rate,
 };
+use jiff::Timestamp;
 
 use crate::specimen::Specimen;
 
@@ -129,6 +132,32 @@ impl Findings {
             _ if self.has(JudgeState::Down) || !self.has(JudgeState::Scored) => Verdict::Unknown,
             Some(rate) if rate.upper <= limit => Verdict::Holds,
             _ => Verdict::Undecided,
+        }
+    }
+
+    /// A report that says nothing yet of what was sampled.
+    pub fn report(
+        self,
+        settings: &Evaluation,
+        odds: Odds,
+        quality: Quality,
+        now: Timestamp,
+    ) -> EvaluationReport {
+        EvaluationReport {
+            sroa: self.complete_rate().map(|rate| rate.sroa),
+            rate: self.rate,
+            blind_guess: odds.blind_guess.powf(odds.rounds.into()),
+            rounds: odds.rounds,
+            max_sroa: settings.limit(),
+            verdict: self.verdict(settings.limit()),
+            revisions: Vec::new(),
+            settings: settings.fingerprint(),
+            clips: 0,
+            available: 0,
+            retired: 0,
+            quality,
+            judges: self.judges,
+            finished_at: now,
         }
     }
 

@@ -7,7 +7,7 @@ mod attention;
 mod layers;
 mod padding;
 mod wav2vec2;
-mod weights;
+pub(crate) mod weights;
 mod whisper;
 
 use anyhow::{Context, Result};
@@ -19,6 +19,7 @@ use tch::{Device, Tensor};
 use crate::compute::Compute;
 use crate::failure::refusal;
 use crate::models::Models;
+pub(crate) use wav2vec2::Wav2Vec2;
 pub(crate) use weights::Parameter;
 use weights::Tuning;
 

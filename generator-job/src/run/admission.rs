@@ -246,6 +246,7 @@ fn decide(
         utterance: utterance.clone(),
         snr_db: snr_db(&clean, &served),
         samples,
+        picture: None,
         verdict,
         stoi,
         hearings,

@@ -43,6 +43,12 @@ impl Audition {
             fs::write(path, encode_wav_at(samples, outcome.utterance.rate_hz())?)
                 .with_context(failed)?;
         }
+        if let Some(picture) = &outcome.picture {
+            for (suffix, file) in [("png", &picture.served), ("clean.png", &picture.clean)] {
+                let path = self.folder.join(format!("{}.{suffix}", outcome.id));
+                fs::write(path, file).with_context(failed)?;
+            }
+        }
         let line = json!({
             "id": outcome.id,
             "transcript": outcome.utterance.transcript,

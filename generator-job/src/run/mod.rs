@@ -12,14 +12,14 @@ mod writer;
 
 pub use admission::Panel;
 pub use audition::Audition;
-pub use outcome::{Outcome, Verdict};
-pub use quota::Quota;
+pub use outcome::{Hearing, Outcome, Verdict};
+pub use quota::{Quota, Stopped};
 pub use remake::remake;
 pub use summary::Summary;
 pub use worker::Workshop;
 pub use writer::Writer;
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
@@ -28,6 +28,19 @@ use crate::metrics::Metrics;
 
 /// Outcomes that may wait while the store is slow, before the workers do.
 const BACKLOG: usize = 256;
+
+/// What each worker thread does, until the quota is met or it fails.
+pub trait Work: Sync {
+    fn work(&self, outcomes: &SyncSender<Outcome>) -> Result<()>;
+}
+
+struct StopOnDrop<'a>(&'a Quota);
+
+impl Drop for StopOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.stop();
+    }
+}
 
 /// Everything that hears of a finished clip.
 pub struct Sinks<'a> {
@@ -38,15 +51,21 @@ pub struct Sinks<'a> {
 }
 
 /// However the run ends, the clips that were admitted are stored first.
-pub fn run(workshop: &Workshop, mut sinks: Sinks) -> Result<()> {
+pub fn run(workshop: &dyn Work, quota: &Quota, workers: usize, mut sinks: Sinks) -> Result<()> {
     let started = Instant::now();
     let (sender, outcomes) = mpsc::sync_channel(BACKLOG);
     let result = std::thread::scope(|scope| {
-        let spawn = |sender| scope.spawn(move || workshop.work(&sender));
-        let workers: Vec<_> = std::iter::repeat_n(sender, workshop.workers)
-            .map(spawn)
-            .collect();
-        let collected = sinks.collect(outcomes, workshop.quota);
+        let work = move |sender| {
+            // A worker leaves when the run is over or it has failed. Either way the others should too.
+            let _stop_others = StopOnDrop(quota);
+            match workshop.work(&sender) {
+                Err(error) if error.is::<Stopped>() => Ok(()),
+                result => result,
+            }
+        };
+        let spawn = |sender| scope.spawn(move || work(sender));
+        let workers: Vec<_> = std::iter::repeat_n(sender, workers).map(spawn).collect();
+        let collected = sinks.collect(outcomes, quota);
         let join = |worker: std::thread::ScopedJoinHandle<Result<()>>| {
             worker
                 .join()

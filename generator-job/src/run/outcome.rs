@@ -1,5 +1,6 @@
 use serde::Serialize;
 
+use crate::grid::Picture;
 use crate::source::Utterance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -31,6 +32,8 @@ pub struct Outcome {
     pub id: String,
     pub utterance: Utterance,
     pub samples: Vec<i16>,
+    /// Only a grid has one.
+    pub picture: Option<Picture>,
     pub verdict: Verdict,
     pub snr_db: f64,
     pub stoi: f64,

@@ -1,6 +1,6 @@
 //! Shares the clips that are wanted among the workers, and decides when to give up.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use captchapool_pool::Rate;
 use parking_lot::{Condvar, Mutex};
 
@@ -12,6 +12,10 @@ const MAX_GARBLED_IN_A_ROW: u32 = 40;
 
 /// The rate is tested after every clip, so with a high floor one early miss would end a good run.
 const FEWEST_ATTEMPTS_TO_GIVE_UP: u32 = 12;
+
+#[derive(Debug, thiserror::Error)]
+#[error("the run was stopped")]
+pub struct Stopped;
 
 pub struct Quota {
     state: Mutex<State>,
@@ -63,8 +67,16 @@ impl Quota {
         self.changed.notify_all();
     }
 
-    pub fn is_stopped(&self) -> bool {
-        self.state.lock().stopped
+    /// Fails if the run has been stopped. Otherwise takes this thread's share of the cores, which
+    /// grows as other workers run out of clips, and returns how many are busy.
+    pub fn check_in(&self, cores: usize) -> Result<usize> {
+        ensure!(!self.state.lock().stopped, Stopped);
+        let busy_workers = self.busy_workers();
+        let threads = (cores / busy_workers).max(1) as i32;
+        if tch::get_num_threads() != threads {
+            tch::set_num_threads(threads);
+        }
+        Ok(busy_workers)
     }
 
     pub fn is_met(&self) -> bool {
@@ -126,7 +138,7 @@ impl Reservation<'_> {
             return Ok(());
         }
         let advice = if solved > unclear {
-            "raise spec.perturbation.epsilon or steps"
+            "raise spec.perturbation.epsilon or steps, or for a grid those of spec.challenge.grid"
         } else {
             "lower spec.perturbation.epsilon or spec.admission.minSTOI"
         };

@@ -3,22 +3,19 @@
 use std::sync::mpsc::SyncSender;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use captchapool_crds::CaptchaPoolSpec;
 
+use super::Work;
 use super::admission::Panel;
 use super::outcome::Outcome;
-use super::quota::{Quota, Reservation};
+use super::quota::{Quota, Reservation, Stopped};
 use crate::compute::{BatchLimit, memory};
 use crate::metrics::Metrics;
 use crate::source::{Source, Utterance};
 
 /// Speech is drawn for this many batches at once and sorted, so that a batch is of like length.
 const BATCHES_PER_DRAW: usize = 4;
-
-#[derive(Debug, thiserror::Error)]
-#[error("the run was stopped")]
-struct Stopped;
 
 /// What the workers share.
 pub struct Workshop<'a> {
@@ -28,14 +25,11 @@ pub struct Workshop<'a> {
     pub quota: &'a Quota,
     pub metrics: &'a Metrics,
     pub batch_limit: BatchLimit,
-    pub workers: usize,
     pub cores: usize,
 }
 
-impl Workshop<'_> {
-    pub(super) fn work(&self, outcomes: &SyncSender<Outcome>) -> Result<()> {
-        // A worker leaves when the run is over or it has failed. Either way the others should too.
-        let _stop_others = StopOnDrop(self.quota);
+impl Work for Workshop<'_> {
+    fn work(&self, outcomes: &SyncSender<Outcome>) -> Result<()> {
         loop {
             let batch = self.batch_limit.get();
             let most = if batch > 1 {
@@ -46,13 +40,12 @@ impl Workshop<'_> {
             let Some(reservation) = self.quota.reserve(most) else {
                 return Ok(());
             };
-            match self.fulfil(reservation, outcomes) {
-                Err(error) if error.is::<Stopped>() => return Ok(()),
-                result => result?,
-            }
+            self.fulfil(reservation, outcomes)?;
         }
     }
+}
 
+impl Workshop<'_> {
     fn fulfil(&self, mut reservation: Reservation, outcomes: &SyncSender<Outcome>) -> Result<()> {
         let mut utterances = self.draw(reservation.clips)?;
         utterances.sort_by_key(|utterance| utterance.samples.len());
@@ -114,25 +107,7 @@ impl Workshop<'_> {
         Ok(outcomes)
     }
 
-    /// Fails if the run has been stopped. Otherwise takes this thread's share of the cores, which
-    /// grows as other workers run out of clips, and returns how many are busy.
     fn check_in(&self) -> Result<usize> {
-        if self.quota.is_stopped() {
-            bail!(Stopped);
-        }
-        let busy_workers = self.quota.busy_workers();
-        let threads = (self.cores / busy_workers).max(1) as i32;
-        if tch::get_num_threads() != threads {
-            tch::set_num_threads(threads);
-        }
-        Ok(busy_workers)
-    }
-}
-
-struct StopOnDrop<'a>(&'a Quota);
-
-impl Drop for StopOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.stop();
+        self.quota.check_in(self.cores)
     }
 }

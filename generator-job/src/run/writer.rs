@@ -61,9 +61,14 @@ impl<'a> Writer<'a> {
         self.oldest_pending.get_or_insert_with(Instant::now);
         let utterance = &outcome.utterance;
         let encode = |samples| encode_wav_at(samples, utterance.rate_hz());
+        let (mut served, mut source) = (encode(&outcome.samples)?, encode(&utterance.samples)?);
+        if let Some(picture) = &outcome.picture {
+            served.extend(&picture.served);
+            source.extend(&picture.clean);
+        }
         let clip = Clip {
             id: outcome.id.clone(),
-            wav: encode(&outcome.samples)?.into(),
+            wav: served.into(),
             snr_db: outcome.snr_db,
             stoi: outcome.stoi,
             secret: ClipSecret {
@@ -73,7 +78,6 @@ impl<'a> Writer<'a> {
                 script: utterance.script.clone(),
             },
         };
-        let source = encode(&utterance.samples)?;
         self.pending.push((clip, source.into()));
         Ok(())
     }

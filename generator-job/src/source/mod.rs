@@ -8,6 +8,7 @@ mod sentence;
 mod synthesized;
 mod utterance;
 
+pub(crate) use composer::{Announcers, category};
 pub use composer::{Composer, Library};
 pub use synthesized::Synthesizer;
 pub use utterance::Utterance;

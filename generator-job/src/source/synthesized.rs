@@ -46,10 +46,9 @@ impl Synthesizer {
             }
         }
     }
-}
 
-impl Source for Synthesizer {
-    fn next(&self) -> Result<Utterance> {
+    /// In a random voice.
+    pub fn say(&self, transcript: String) -> Result<Utterance> {
         let mut rng = rand::rng();
         let voice = self
             .voices
@@ -59,7 +58,6 @@ impl Source for Synthesizer {
             duration: rng.random_range(0.95..1.15),
             pitch: rng.random_range(0.94..1.06),
         };
-        let transcript = self.fresh_sentence();
         let margin = [0.0; MARGIN_SAMPLES];
         let speech = [&margin[..], &voice.speak(&transcript, delivery)?, &margin].concat();
         Ok(Utterance {
@@ -68,6 +66,12 @@ impl Source for Synthesizer {
             origin: voice.name.to_owned(),
             script: None,
         })
+    }
+}
+
+impl Source for Synthesizer {
+    fn next(&self) -> Result<Utterance> {
+        self.say(self.fresh_sentence())
     }
 
     fn may_garble(&self) -> bool {

@@ -3,7 +3,7 @@
 
 mod checkpoint;
 mod optimiser;
-mod tensor_file;
+pub mod tensor_file;
 
 use std::time::{Duration, Instant};
 

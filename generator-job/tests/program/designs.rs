@@ -1,7 +1,7 @@
 use captchapool_audio::{decode_at, encode_wav, rms};
 use captchapool_crds::parse_manifest;
 use captchapool_tests::gateway::{Gateway, SECRET, Stock, sites_file};
-use captchapool_tests::{free_port, recordings};
+use captchapool_tests::{browser, free_port, recordings};
 
 use crate::*;
 
@@ -86,18 +86,7 @@ fn every_design_is_generated_served_and_solved_in_chromium() {
         pools.push(json!({"design": design, "rounds": rounds, "gateway": gateway.url(""), "audition": desk.path("audition")}));
         running.push((gateway, stock, desk));
     }
-    let mut node = Command::new("node");
-    node.arg(in_repo("gateway/tests/browser/designs.test.js"));
-    node.envs([
-        ("SITE", site),
-        ("SECRET", SECRET.into()),
-        ("POOLS", json!(pools).to_string()),
-    ]);
-    let report = run(&mut node).ok();
-    assert!(
-        report.contains("pass 6") && report.contains("fail 0"),
-        "{report}"
-    );
+    browser::check("designs", 6, &site, &[("POOLS", json!(pools).to_string())]);
 }
 
 #[test]

@@ -22,6 +22,10 @@ impl Alphabet {
         }
     }
 
+    pub fn word_break(&self) -> Option<i64> {
+        self.ids.get(&WORD_BREAK).copied()
+    }
+
     /// Spells `text` in the alphabet's own case, without what the alphabet lacks.
     pub fn labels(&self, text: &str) -> Vec<i64> {
         let id = |c: char| {

@@ -34,14 +34,25 @@ impl Encoder {
 
     /// The states after the first `layers` layers: `[batch, frames, width]`.
     pub fn forward(&self, features: &Tensor, lengths: &Lengths, layers: usize) -> Tensor {
+        self.inspect(features, lengths, layers, |_| ())
+    }
+
+    /// As `forward`. `see` is shown what goes into each layer.
+    pub fn inspect(
+        &self,
+        features: &Tensor,
+        lengths: &Lengths,
+        layers: usize,
+        mut see: impl FnMut(&Tensor),
+    ) -> Tensor {
         let x = features * lengths.keep(features);
         let positions = self.pos_conv_embed.forward(&x).narrow(1, 0, x.size()[1]);
         let x = self.layer_norm.forward(&(x + gelu(&positions)));
         let mask = lengths.attention_mask(&x);
-        self.layers
-            .iter()
-            .take(layers)
-            .fold(x, |x, layer| layer.forward(&x, mask.as_ref()))
+        self.layers.iter().take(layers).fold(x, |x, layer| {
+            see(&x);
+            layer.forward(&x, mask.as_ref())
+        })
     }
 }
 

@@ -139,6 +139,31 @@ impl Ctc for Wav2Vec2 {
 }
 
 impl Wav2Vec2 {
+    /// What goes into each layer, `[frames, width]`, and each frame's log-probability of each label.
+    /// A break between words counts as a blank, since "any one" sounds like "anyone".
+    pub fn layers_and_letters(&self, wave: &Tensor) -> (Vec<Tensor>, Tensor) {
+        let (features, lengths) = self.feature_extractor.forward(&[wave.shallow_clone()]);
+        let mut layers = Vec::new();
+        let see = |states: &Tensor| layers.extend(lengths.unstack(states));
+        let last = self.encoder.inspect(&features, &lengths, usize::MAX, see);
+        let chances = lengths.unstack(&self.lm_head.forward(&last))[0].softmax(1, None);
+        if let Some(word_break) = self.alphabet.word_break() {
+            let mut blank = chances.select(1, self.alphabet.blank);
+            blank += chances.select(1, word_break);
+        }
+        (layers, chances.log())
+    }
+
+    /// The labels of each word, and the blank.
+    pub fn spell(&self, words: &[String]) -> (Vec<Vec<usize>>, usize) {
+        let spell = |word: &String| {
+            Vec::from_iter(self.alphabet.labels(word).iter().map(|id| *id as usize))
+        };
+        let words = words.iter().map(spell);
+        let words = words.filter(|letters| !letters.is_empty());
+        (words.collect(), self.alphabet.blank as usize)
+    }
+
     fn loss_of(&self, logits: &Tensor, lengths: &Lengths, labels: &[Vec<i64>]) -> Tensor {
         let label_lengths: Vec<i64> = labels.iter().map(|row| row.len() as i64).collect();
         Tensor::ctc_loss(

@@ -157,7 +157,7 @@ fn event(
 }
 
 /// The name of the top folder, which is spoken and shown to the listener.
-fn category(key: &str) -> Result<String, String> {
+pub(crate) fn category(key: &str) -> Result<String, String> {
     let (folder, _) = key.split_once('/').ok_or("is not in a category's folder")?;
     let words = folder
         .split(['-', '_', ' '])

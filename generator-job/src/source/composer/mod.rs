@@ -18,8 +18,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::{Ear, SPEECH_RMS, Source, Utterance};
 use crate::models::Models;
-use announcers::Announcers;
+pub(crate) use announcers::Announcers;
 use layout::Layout;
+pub(crate) use library::category;
 
 pub struct Composer {
     shape: Shape,

@@ -8,7 +8,7 @@ use captchapool_pool::{matches, words};
 use super::table::{self, Row};
 use crate::failure::refusal;
 
-const AUDIO_EXTENSIONS: [&str; 5] = ["wav", "flac", "mp3", "ogg", "oga"];
+const AUDIO_EXTENSIONS: [&str; 8] = ["wav", "flac", "mp3", "ogg", "oga", "opus", "webm", "m4a"];
 const MAX_TABLE_BYTES: u64 = 128 << 20;
 const MAX_TRANSCRIPT_BYTES: usize = 400;
 

@@ -4,7 +4,7 @@ mod catalogue;
 mod table;
 
 pub use catalogue::{Catalogue, Recording};
-pub(super) use catalogue::{is_audio, is_hidden};
+pub(crate) use catalogue::{is_audio, is_hidden};
 
 use std::collections::HashSet;
 use std::sync::{Arc, Once};

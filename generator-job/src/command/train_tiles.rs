@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use captchapool_crds::spec::Design;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use serde_json::json;
+
+use super::print;
+use super::site::SiteArgs;
+use crate::failure::refusal;
+use crate::grid::encode_sheet;
+use crate::grid::tiles::{self, Tiles};
+
+const SHEET_COLUMNS: usize = 10;
+
+#[derive(clap::Args)]
+pub struct TrainTiles {
+    /// Also write a PNG file here, with a row of tiles for each kind
+    #[arg(long, value_name = "FILE")]
+    sheet: Option<PathBuf>,
+
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    site: SiteArgs,
+}
+
+impl TrainTiles {
+    pub fn run(self) -> Result<()> {
+        self.site.run(|site| {
+            let is_grid = site.spec.challenge.design == Design::Grid;
+            ensure!(is_grid, refusal("spec.challenge.design must be Grid"));
+            site.wait(site.pool.probe())?;
+            let started = Instant::now();
+            let version = tiles::train(site)?;
+            let (seconds, tiles) = (started.elapsed().as_secs(), Tiles::version(site, &version)?);
+            if self.json {
+                print(json!({"version": version, "kinds": tiles.kinds, "seconds": seconds}))?;
+            } else {
+                let kinds = tiles.kinds.join(", ");
+                print(format!(
+                    "Stored version {version} after {seconds} s. It draws {kinds}."
+                ))?;
+            }
+            let Some(path) = &self.sheet else {
+                return Ok(());
+            };
+            let rows = (0..tiles.kinds.len() as i64).flat_map(|kind| [kind; SHEET_COLUMNS]);
+            let drawn = tiles.draw(
+                &Vec::from_iter(rows),
+                &mut ChaCha8Rng::from_seed(rand::random()),
+            );
+            std::fs::write(path, encode_sheet(&drawn, SHEET_COLUMNS as i64)?)
+                .with_context(|| format!("cannot write {}", path.display()))
+        })
+    }
+}
