@@ -14,7 +14,8 @@ use crate::settings::{Settings, read_small};
 use crate::sites::Sites;
 
 pub struct Config {
-    pub keys: Keyring,
+    /// For each pool. The first pool's also seal what the gateway hands out.
+    pub keys: Vec<Keyring>,
     pub sealer: Sealer,
     pub sites: Sites,
     source: Source,
@@ -22,12 +23,13 @@ pub struct Config {
 
 #[derive(PartialEq)]
 struct Source {
-    keys: Vec<u8>,
+    keys: Vec<Vec<u8>>,
     sites: Option<Vec<u8>>,
 }
 
 struct Files {
-    keys: PathBuf,
+    keys: Vec<PathBuf>,
+    pool_names: Vec<String>,
     sites: Option<PathBuf>,
     demo_secret: Option<String>,
 }
@@ -44,7 +46,16 @@ impl LiveConfig {
     pub fn load(settings: &Settings) -> Result<Self> {
         let demo_secret = random_hex(16);
         let files = Files {
-            keys: settings.keys.clone(),
+            keys: settings
+                .pools
+                .iter()
+                .map(|pool| pool.keys.clone())
+                .collect(),
+            pool_names: settings
+                .pools
+                .iter()
+                .map(|pool| pool.name.clone())
+                .collect(),
             sites: settings.sites.clone(),
             demo_secret: settings.has_demo.then(|| demo_secret.clone()),
         };
@@ -89,22 +100,36 @@ impl LiveConfig {
 impl Files {
     fn read(&self) -> Result<Source> {
         Ok(Source {
-            keys: read_small(&self.keys)?,
+            keys: self
+                .keys
+                .iter()
+                .map(|path| read_small(path))
+                .collect::<Result<_>>()?,
             sites: self.sites.as_deref().map(read_small).transpose()?,
         })
     }
 
     fn parse(&self, source: Source) -> Result<Config> {
-        let keys = Keyring::parse(&source.keys).with_context(|| self.keys.display().to_string())?;
+        let parse = |(path, text): (&PathBuf, &Vec<u8>)| {
+            Keyring::parse(text).with_context(|| path.display().to_string())
+        };
+        let keys: Vec<Keyring> = self
+            .keys
+            .iter()
+            .zip(&source.keys)
+            .map(parse)
+            .collect::<Result<_>>()?;
         let mut sites = match self.sites.as_ref().zip(source.sites.as_ref()) {
-            Some((path, text)) => Sites::parse(text).with_context(|| path.display().to_string())?,
+            Some((path, text)) => {
+                Sites::parse(text, &self.pool_names).with_context(|| path.display().to_string())?
+            }
             None => Sites::default(),
         };
         if let Some(secret) = &self.demo_secret {
-            sites.add_demo(secret);
+            sites.add_demo(secret, &self.pool_names);
         }
         Ok(Config {
-            sealer: Sealer::new(&keys),
+            sealer: Sealer::new(&keys[0]),
             keys,
             sites,
             source,

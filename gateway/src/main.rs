@@ -1,10 +1,16 @@
 //! Serves each clip of a pool once, and verifies the tokens that answers earn.
 
+mod answers;
+mod behaviour;
 mod challenges;
 mod client;
 mod config;
+mod difficulty;
 mod http;
 mod metrics;
+mod pools;
+mod puzzles;
+mod recordings;
 mod refusal;
 mod sealer;
 mod serve;
@@ -15,12 +21,14 @@ mod sites;
 mod state;
 mod supply;
 mod test_keys;
+mod tls;
 mod tokens;
 mod work;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
+use captchapool_pool::PoolError;
 use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
@@ -37,22 +45,49 @@ enum Cli {
     Serve(Box<Flags>),
     /// Print the OpenAPI document
     Openapi,
+    /// Fit the score of suspicion to your own labelled log, and store it as a version
+    TrainBehaviour(behaviour::TrainFlags),
+    /// Compare adaptive difficulty with each fixed one, on made-up visitors
+    SimulateDifficulty {
+        /// The same seed gives the same table
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        seed: u64,
+        /// How many visitors each cell stands for
+        #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+        visitors: u32,
+    },
 }
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let Cli::Serve(flags) = Cli::parse() else {
-        println!("{}", http::openapi());
-        return ExitCode::SUCCESS;
-    };
+    let command = Cli::parse();
     start_logs();
-    let (error, code) = match Service::open(*flags).await {
-        Err(error) => (error, 2),
-        Ok(service) => match service.run().await {
-            Err(error) => (error, 1),
-            Ok(()) => return ExitCode::SUCCESS,
-        },
+    let printed = match command {
+        Cli::Serve(flags) => return serve(*flags).await,
+        Cli::Openapi => Ok(http::openapi()),
+        Cli::TrainBehaviour(flags) => flags.train().await,
+        Cli::SimulateDifficulty { seed, visitors } => difficulty::simulate(seed, visitors),
     };
+    match printed {
+        Ok(text) => println!("{text}"),
+        Err(error) if error.downcast_ref().is_some_and(PoolError::is_transient) => {
+            return fail(&error, 1);
+        }
+        Err(error) => return fail(&error, 2),
+    }
+    ExitCode::SUCCESS
+}
+
+async fn serve(flags: Flags) -> ExitCode {
+    match Service::open(flags).await {
+        Err(error) => fail(&error, 2),
+        Ok(service) => {
+            (service.run().await).map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
+        }
+    }
+}
+
+fn fail(error: &anyhow::Error, code: u8) -> ExitCode {
     tracing::error!("{error:#}");
     ExitCode::from(code)
 }

@@ -3,15 +3,16 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use captchapool_pool::Finding;
 use prometheus_client::encoding::{EncodeLabelSet, text};
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
-use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use crate::pools::Served;
 use crate::refusal::Refusal;
-use crate::settings::Settings;
 use crate::sip::Ending;
 use crate::{Gateway, work};
 
@@ -21,9 +22,27 @@ type Label<T = &'static str> = [(&'static str, T); 1];
 type Histograms<Labels> = Family<Labels, Histogram, fn() -> Histogram>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
-struct AnswerLabels {
+struct ClipLabels {
+    pool: String,
+    design: String,
     revision: String,
+}
+
+impl ClipLabels {
+    fn new(served: &Served, revision: &str) -> Self {
+        Self {
+            pool: pool_label(served),
+            design: format!("{:?}", served.settings.challenge.design),
+            revision: revision.to_owned(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct AnswerLabels {
     result: &'static str,
+    #[prometheus(flatten)]
+    clips: ClipLabels,
 }
 
 pub enum Answer {
@@ -33,27 +52,27 @@ pub enum Answer {
 }
 
 pub struct Metrics {
-    pub store_up: Gauge,
+    pub suspicion: Histogram,
     pub open_calls: Gauge,
     calls: Family<Label, Counter>,
-    pool: String,
-    design: String,
-    challenges: Family<Label<String>, Counter>,
+    levels: Family<Label<String>, Counter>,
+    recordings: Family<[(&'static str, String); 2], Counter>,
+    challenges: Family<ClipLabels, Counter>,
     answers: Family<AnswerLabels, Counter>,
-    solve_seconds: Histograms<Label<String>>,
+    solve_seconds: Histograms<ClipLabels>,
     refusals: Family<Label, Counter>,
     verifications: Family<Label, Counter>,
     request_seconds: Histograms<Label<String>>,
 }
 
 impl Metrics {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new() -> Self {
         let metrics = Self {
-            store_up: Gauge::default(),
+            suspicion: Histogram::new([0.1, 0.2, 0.4, 0.5, 0.7, 0.9]),
             open_calls: Gauge::default(),
             calls: Family::default(),
-            pool: settings.pool_name.replace(['"', '\\', '\n'], "_"),
-            design: format!("{:?}", settings.challenge.design),
+            levels: Family::default(),
+            recordings: Family::default(),
             challenges: Family::default(),
             answers: Family::default(),
             solve_seconds: Family::new_with_constructor(|| {
@@ -83,39 +102,62 @@ impl Metrics {
     }
 
     /// Starts a revision's series at zero.
-    pub fn introduce(&self, revision: &str) {
-        let label = [("revision", revision.to_owned())];
-        let _ = self.challenges.get_or_create(&label);
-        let _ = self.solve_seconds.get_or_create(&label);
+    pub fn introduce(&self, served: &Served, revision: &str) {
+        let clips = ClipLabels::new(served, revision);
+        let _ = self.challenges.get_or_create(&clips);
+        let _ = self.solve_seconds.get_or_create(&clips);
         for result in ["passed", "failed", "skipped"] {
-            let revision = revision.to_owned();
-            let _ = self
-                .answers
-                .get_or_create(&AnswerLabels { revision, result });
+            let _ = self.answers.get_or_create(&AnswerLabels {
+                result,
+                clips: clips.clone(),
+            });
+        }
+        for (finding, _) in Finding::NAMES
+            .iter()
+            .filter(|_| served.settings.listener.is_some())
+        {
+            self.recordings_with(served, *finding);
         }
     }
 
-    pub fn count_challenge(&self, revision: &str) {
+    pub fn count_challenge(&self, served: &Served, revision: &str) {
         self.challenges
-            .get_or_create(&[("revision", revision.to_owned())])
+            .get_or_create(&ClipLabels::new(served, revision))
             .inc();
     }
 
-    pub fn count_answer(&self, revision: &str, answer: Answer) {
+    pub fn count_answer(&self, served: &Served, revision: &str, answer: Answer) {
+        let clips = ClipLabels::new(served, revision);
         let result = match answer {
             Answer::Passed(time) => {
-                let label = [("revision", revision.to_owned())];
                 self.solve_seconds
-                    .get_or_create(&label)
+                    .get_or_create(&clips)
                     .observe(time.as_secs_f64());
                 "passed"
             }
             Answer::Failed => "failed",
             Answer::Skipped => "skipped",
         };
-        let revision = revision.to_owned();
         self.answers
-            .get_or_create(&AnswerLabels { revision, result })
+            .get_or_create(&AnswerLabels { result, clips })
+            .inc();
+    }
+
+    pub fn count_recording(&self, served: &Served, finding: Finding) {
+        self.recordings_with(served, finding).inc();
+    }
+
+    fn recordings_with(&self, served: &Served, finding: Finding) -> Counter {
+        let labels = [
+            ("pool", pool_label(served)),
+            ("result", finding.name().into()),
+        ];
+        self.recordings.get_or_create_owned(&labels)
+    }
+
+    pub fn count_level(&self, level: usize) {
+        self.levels
+            .get_or_create(&[("level", level.to_string())])
             .inc();
     }
 
@@ -137,11 +179,76 @@ impl Metrics {
     }
 }
 
+type Reading = (&'static str, &'static str, fn(&Gateway, &Served) -> usize);
+
+const POOL_GAUGES: [Reading; 5] = [
+    (
+        "held_clips",
+        "Clips claimed and not handed out",
+        |_, served| served.shelf.count(),
+    ),
+    ("audio_bytes", "Audio in memory", |_, served| {
+        served.shelf.audio_bytes()
+    }),
+    (
+        "audio_limit_bytes",
+        "The audio at which claiming stops",
+        |_, served| served.shelf.audio_limit_bytes,
+    ),
+    ("store_up", "Whether the store answers", |_, served| {
+        served.store_up.get() as usize
+    }),
+    (
+        "work",
+        "Hashes that a clip costs a client with no failures",
+        |gateway, served| {
+            let scarcity = served.shelf.scarcity.load(Relaxed);
+            work::price(gateway.settings.gateway.work, 0, scarcity) as usize
+        },
+    ),
+];
+
 impl Gateway {
     pub fn metrics_page(&self) -> Result<String, std::fmt::Error> {
         let own = &self.metrics;
-        let pool = std::iter::once(("pool".into(), own.pool.clone().into()));
-        let mut all = Registry::with_prefix_and_labels("captchapool_gateway", pool);
+        let mut all = Registry::with_prefix("captchapool_gateway");
+        all.register("challenges", "Clips handed out", own.challenges.clone());
+        all.register("answers", "How challenges ended", own.answers.clone());
+        all.register(
+            "solve_seconds",
+            "Time from a clip to its right answer",
+            own.solve_seconds.clone(),
+        );
+        if self
+            .pools
+            .iter()
+            .any(|served| served.settings.listener.is_some())
+        {
+            all.register(
+                "recordings",
+                "What listeners made of recordings",
+                own.recordings.clone(),
+            );
+        }
+        for (name, help, read) in POOL_GAUGES {
+            let gauges = Family::<Label<String>, Gauge>::default();
+            for served in &self.pools {
+                gauges
+                    .get_or_create(&[("pool", pool_label(served))])
+                    .set(read(self, served) as i64);
+            }
+            all.register(name, help, gauges);
+        }
+        self.register_own(
+            all.sub_registry_with_label(("pool".into(), pool_label(self.own()).into())),
+        );
+        let mut page = String::new();
+        text::encode(&mut page, &all).map(|()| page)
+    }
+
+    /// What belongs to no one pool goes under the name of the gateway's own.
+    fn register_own(&self, all: &mut Registry) {
+        let own = &self.metrics;
         all.register("refusals", "Requests refused", own.refusals.clone());
         all.register("verifications", "Tokens checked", own.verifications.clone());
         all.register(
@@ -149,11 +256,14 @@ impl Gateway {
             "Time to reply",
             own.request_seconds.clone(),
         );
-        all.register(
-            "store_up",
-            "Whether the store answers",
-            own.store_up.clone(),
-        );
+        all.register("suspicion", "The scores of answers", own.suspicion.clone());
+        if self.config.get().sites.any_adapts() {
+            all.register(
+                "levels",
+                "Challenges begun at each level of difficulty",
+                own.levels.clone(),
+            );
+        }
         if self.settings.sip.is_some() {
             all.register("calls", "How telephone calls ended", own.calls.clone());
             all.register(
@@ -162,53 +272,23 @@ impl Gateway {
                 own.open_calls.clone(),
             );
         }
-        for (name, help, value) in self.gauges() {
-            let gauge: Gauge = Gauge::default();
-            gauge.set(value as i64);
-            all.register(name, help, gauge);
-        }
-        let design = all.sub_registry_with_label(("design".into(), own.design.clone().into()));
-        design.register("challenges", "Clips handed out", own.challenges.clone());
-        design.register("answers", "How challenges ended", own.answers.clone());
-        design.register(
-            "solve_seconds",
-            "Time from a clip to its right answer",
-            own.solve_seconds.clone(),
-        );
-        let mut page = String::new();
-        text::encode(&mut page, &all).map(|()| page)
-    }
-
-    fn gauges(&self) -> [(&'static str, &'static str, usize); 6] {
-        let shelf = &self.shelf;
-        let work = work::price(self.settings.gateway.work, 0, shelf.scarcity.load(Relaxed));
-        [
-            (
-                "held_clips",
-                "Clips claimed and not handed out",
-                shelf.count(),
-            ),
-            ("audio_bytes", "Audio in memory", shelf.audio_bytes()),
-            (
-                "audio_limit_bytes",
-                "The audio at which claiming stops",
-                shelf.audio_limit_bytes,
-            ),
-            (
-                "work",
-                "Hashes that a clip costs a client with no failures",
-                work as usize,
-            ),
+        for (name, help, holds) in [
             (
                 "state_up",
                 "Whether Redis answers",
-                self.state.epoch().is_ok().into(),
+                self.state.epoch().is_ok(),
             ),
             (
                 "config_valid",
                 "Whether the keys and sites files are in use",
-                self.config.is_valid().into(),
+                self.config.is_valid(),
             ),
-        ]
+        ] {
+            all.register(name, help, ConstGauge::new(i64::from(holds)));
+        }
     }
+}
+
+fn pool_label(served: &Served) -> String {
+    served.settings.name.replace(['"', '\\', '\n'], "_")
 }

@@ -13,6 +13,14 @@ pub enum Refusal {
     TooLarge,
     #[error("this gateway has no such site key")]
     UnknownSitekey,
+    #[error("this site key offers no such pool")]
+    UnknownPool,
+    #[error("the recording {0}; the challenge is still open")]
+    BadRecording(String),
+    #[error("too many recordings are waiting to be scored")]
+    ListenerBusy,
+    #[error("recordings cannot be scored at the moment")]
+    ListenerUnavailable,
     #[error("the request's Origin is missing, or is not one of this site key's origins")]
     OriginNotAllowed,
     #[error("this test key always fails")]
@@ -40,10 +48,14 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 19] = [
         Self::BadRequest(String::new()),
         Self::TooLarge,
         Self::UnknownSitekey,
+        Self::UnknownPool,
+        Self::BadRecording(String::new()),
+        Self::ListenerBusy,
+        Self::ListenerUnavailable,
         Self::OriginNotAllowed,
         Self::TestKeyFails,
         Self::InvalidWork,
@@ -63,6 +75,10 @@ impl Refusal {
             Self::BadRequest(_) => (StatusCode::BAD_REQUEST, "bad-request"),
             Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "too-large"),
             Self::UnknownSitekey => (StatusCode::BAD_REQUEST, "unknown-sitekey"),
+            Self::UnknownPool => (StatusCode::BAD_REQUEST, "unknown-pool"),
+            Self::BadRecording(_) => (StatusCode::UNPROCESSABLE_ENTITY, "bad-recording"),
+            Self::ListenerBusy => (StatusCode::SERVICE_UNAVAILABLE, "listener-busy"),
+            Self::ListenerUnavailable => (StatusCode::SERVICE_UNAVAILABLE, "listener-unavailable"),
             Self::OriginNotAllowed => (StatusCode::FORBIDDEN, "origin-not-allowed"),
             Self::TestKeyFails => (StatusCode::FORBIDDEN, "test-key-fails"),
             Self::InvalidWork => (StatusCode::BAD_REQUEST, "invalid-work"),
@@ -83,7 +99,8 @@ impl Refusal {
             Self::RateLimited(seconds)
             | Self::SiteRateLimited(seconds)
             | Self::PoolEmpty(seconds) => Some(*seconds),
-            Self::AtCapacity | Self::StateUnavailable => Some(5),
+            Self::AtCapacity | Self::StateUnavailable | Self::ListenerBusy => Some(5),
+            Self::ListenerUnavailable => Some(30),
             _ => None,
         }
     }

@@ -9,17 +9,21 @@ use anyhow::{Context, Result};
 use captchapool_pool::Pool;
 use captchapool_pool::store::Connector;
 use futures::{FutureExt, future};
+use prometheus_client::metrics::gauge::Gauge;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
+use crate::behaviour::Scorer;
 use crate::client::RequestLimit;
 use crate::config::LiveConfig;
+use crate::difficulty::{Learner, SYNC_INTERVAL};
 use crate::http;
 use crate::metrics::Metrics;
+use crate::pools::Served;
+use crate::recordings::Listeners;
 use crate::settings::{self, Flags, Settings};
 use crate::shelf::Shelf;
 use crate::sip::Switchboard;
@@ -35,7 +39,11 @@ pub struct Gateway {
     pub settings: Settings,
     pub config: LiveConfig,
     pub state: Arc<dyn State>,
-    pub shelf: Shelf,
+    /// Never empty.
+    pub pools: Vec<Served>,
+    pub scorer: Scorer,
+    pub learner: Learner,
+    pub listeners: Listeners,
     pub requests: RequestLimit,
     pub metrics: Metrics,
     pub is_stopping: AtomicBool,
@@ -43,7 +51,7 @@ pub struct Gateway {
 
 pub struct Service {
     gateway: Arc<Gateway>,
-    supply: Supply,
+    supplies: Vec<Supply>,
 }
 
 impl Service {
@@ -51,25 +59,53 @@ impl Service {
     pub async fn open(flags: Flags) -> Result<Self> {
         let settings = flags.resolve()?;
         let connector = Connector::new(S3_ATTEMPTS);
-        let pool = Pool::new(connector.open(&settings.store, &settings.access).await?);
+        let mut pools = Vec::new();
+        for (index, pool) in settings.pools.iter().enumerate() {
+            pools.push(Served {
+                index,
+                pool: Pool::new(connector.open(&pool.store, &pool.access).await?),
+                shelf: Shelf::new(pool.shelf_life, settings.gateway.audio_memory_mib),
+                store_up: Gauge::default(),
+                settings: pool.clone(),
+            });
+        }
         let gateway = Arc::new(Gateway {
             config: LiveConfig::load(&settings)?,
-            state: state::open(&settings, &pool.store().location("")).await?,
-            shelf: Shelf::new(&settings),
+            state: state::open(&settings, &pools[0].pool.store().location("")).await?,
             requests: RequestLimit::new(settings.gateway.limits.client_requests),
-            metrics: Metrics::new(&settings),
+            metrics: Metrics::new(),
+            scorer: Scorer::simulated()?,
+            learner: Learner::default(),
+            listeners: Listeners::new()?,
             is_stopping: AtomicBool::new(false),
+            pools,
             settings,
         });
-        let mut supply = Supply::new(pool, Arc::clone(&gateway));
-        match timeout(FIRST_FETCH, supply.probe()).await {
-            Ok(Err(error)) if !error.is_transient() => Err(error.into()),
-            _ => Ok(Self { gateway, supply }),
+        let supply = |index| Supply::new(Arc::clone(&gateway), index);
+        let mut supplies: Vec<Supply> = (0..gateway.pools.len()).map(supply).collect();
+        let probes = supplies
+            .iter_mut()
+            .map(|supply| timeout(FIRST_FETCH, supply.probe()));
+        for probed in future::join_all(probes).await {
+            if let Ok(Err(error)) = probed
+                && !error.is_transient()
+            {
+                return Err(error.into());
+            }
         }
+        if let Some(version) = gateway.settings.gateway.behaviour_model.clone() {
+            let (scorer, pool) = (gateway.scorer.clone(), gateway.own().pool.clone());
+            // It goes on trying in the background if the store is down.
+            let adopting = tokio::spawn(async move { scorer.adopt(&pool, &version).await });
+            timeout(FIRST_FETCH, adopting)
+                .await
+                .unwrap_or(Ok(Ok(())))??;
+        }
+        Ok(Self { gateway, supplies })
     }
 
     pub async fn run(self) -> Result<()> {
-        let Self { gateway, supply } = self;
+        let Self { gateway, supplies } = self;
         let settings = &gateway.settings;
         let mut signals = [
             signal(SignalKind::terminate())?,
@@ -90,16 +126,23 @@ impl Service {
         if let Some(policy) = &settings.sip {
             switchboard = Some(Switchboard::open(&gateway, policy).await?);
         }
-        let (stop_supply, stopped) = oneshot::channel();
-        tokio::spawn(supply::watch_revocations(
-            supply.pool(),
-            Arc::clone(&gateway),
-        ));
+        let stop_supplies = CancellationToken::new();
+        let start = |(index, supply): (usize, Supply)| {
+            tokio::spawn(supply::watch_revocations(Arc::clone(&gateway), index));
+            tokio::spawn(supply.run(stop_supplies.clone()))
+        };
+        let supplying: Vec<_> = supplies.into_iter().enumerate().map(start).collect();
         tokio::spawn(keep_house(Arc::clone(&gateway)));
-        let supplying = tokio::spawn(supply.run(stopped));
-        timeout(FIRST_FETCH, gateway.shelf.first_filled())
+        let filled = future::join_all(
+            gateway
+                .pools
+                .iter()
+                .map(|served| served.shelf.first_filled()),
+        );
+        timeout(FIRST_FETCH, future::join(filled, gateway.share_lessons()))
             .await
             .ok();
+        tokio::spawn(keep_learning(Arc::clone(&gateway)));
         announce(&gateway, listener.local_addr()?);
 
         let hang_up = CancellationToken::new();
@@ -118,8 +161,10 @@ impl Service {
         )
         .await;
         future::join_all(calls).await;
-        stop_supply.send(()).ok();
-        supplying.await?
+        stop_supplies.cancel();
+        let shared = timeout(FIRST_FETCH, gateway.share_lessons());
+        let (returned, _) = future::join(future::join_all(supplying), shared).await;
+        returned.into_iter().try_for_each(|result| result?)
     }
 }
 
@@ -128,7 +173,9 @@ async fn bind(address: SocketAddr) -> Result<TcpListener> {
 }
 
 fn announce(gateway: &Gateway, address: SocketAddr) {
-    info!("serving {} on http://{address}", gateway.settings.store);
+    for pool in &gateway.settings.pools {
+        info!("serving {} on http://{address}", pool.store);
+    }
     if gateway.settings.gateway.test_keys {
         warn!("the public test keys are accepted");
     }
@@ -138,6 +185,13 @@ fn announce(gateway: &Gateway, address: SocketAddr) {
             "Its site key is demo, and its secret is {}",
             gateway.config.demo_secret
         );
+    }
+}
+
+async fn keep_learning(gateway: Arc<Gateway>) {
+    loop {
+        sleep(SYNC_INTERVAL).await;
+        gateway.share_lessons().await;
     }
 }
 

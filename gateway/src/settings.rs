@@ -8,15 +8,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use captchapool_crds::spec::{self, Challenge, Gateway};
-use captchapool_crds::{MAX_MANIFEST_BYTES, parse_manifest};
-use captchapool_pool::store::S3Access;
-use captchapool_pool::{ClipSecret, design};
+use captchapool_crds::MAX_MANIFEST_BYTES;
+use captchapool_crds::spec::{self, Gateway};
 use ipnet::IpNet;
+use url::Url;
 
+use crate::pools::{PoolFlags, PoolSettings, parse_listener};
 use crate::sip::{Policy, SipFlags};
 
 pub const MAX_FILE_BYTES: usize = MAX_MANIFEST_BYTES;
+const MAX_POOLS: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -35,6 +36,14 @@ pub struct Flags {
     /// The keys that sealed the pool [default: ~/.config/captchapool/keys]
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
+
+    /// Where `captchapool-generator listen` serves, for a SpokenRepeat pool
+    #[arg(long, value_name = "URL", value_parser = parse_listener)]
+    listener: Option<Url>,
+
+    /// Also serve this pool, with the same keys unless it names others; repeatable
+    #[arg(long = "pool", value_name = "POOL.yaml[,store=URI][,keys=FILE][,listener=URL]", value_parser = PoolFlags::parse)]
+    pools: Vec<PoolFlags>,
 
     /// Site keys with their origins and secrets. Without it there is only the demo site
     #[arg(long, value_name = "SITES.yaml")]
@@ -77,15 +86,10 @@ pub struct Flags {
 }
 
 pub struct Settings {
-    pub pool_name: String,
-    pub store: String,
-    pub access: S3Access,
-    pub challenge: Challenge,
+    /// Never empty. The first is the gateway's own.
+    pub pools: Vec<PoolSettings>,
     pub gateway: Gateway,
-    /// How long a claimed batch may be served.
-    pub shelf_life: Duration,
     pub trusted_proxies: Vec<IpNet>,
-    pub keys: PathBuf,
     pub sites: Option<PathBuf>,
     pub has_demo: bool,
     pub redis: Option<String>,
@@ -97,47 +101,41 @@ pub struct Settings {
     pub sip_flags: SipFlags,
 }
 
-impl Settings {
-    /// The clips in a row that pass. A clip that the manifest does not describe says so itself.
-    pub fn rounds(&self, clip: &ClipSecret) -> u32 {
-        match &clip.script {
-            Some(script) if script.question.design != self.challenge.design => script.rounds,
-            _ => design::rounds(&self.challenge),
-        }
-    }
-}
-
 impl Flags {
     pub fn resolve(self) -> Result<Settings> {
-        let read = |path: &PathBuf| {
-            parse_manifest(&read_small(path)?).with_context(|| path.display().to_string())
+        let own = PoolFlags {
+            file: self.file,
+            store: self.store,
+            keys: self.keys,
+            listener: self.listener,
         };
-        let pool = self.file.as_ref().map(read).transpose()?;
-        let spec = pool.as_ref().map(|pool| &pool.spec);
-        let store = (self.store).or_else(|| Some(pool.as_ref()?.store_uri()));
-        let store = store.unwrap_or_default();
+        let (manifest, endpoint) = (own.manifest()?, self.endpoint.as_deref());
+        let mut pools = vec![own.resolve(manifest.as_ref(), endpoint, default_keys)?];
         ensure!(
-            store.contains("://") || Path::new(&store).is_dir(),
-            "there is no folder {store:?}; fill one with `captchapool-generator generate --store`"
+            self.pools.len() < MAX_POOLS,
+            "a gateway serves at most {MAX_POOLS} pools"
         );
+        for flags in self.pools {
+            let (manifest, own_keys) = (flags.manifest()?, pools[0].keys.clone());
+            let pool = flags.resolve(manifest.as_ref(), endpoint, || Ok(own_keys))?;
+            ensure!(
+                pools
+                    .iter()
+                    .all(|other| other.name != pool.name && other.store != pool.store),
+                "--pool: {} has the name or the store of another pool",
+                pool.name
+            );
+            pools.push(pool);
+        }
+        let spec = manifest.as_ref().map(|pool| &pool.spec);
         let mut gateway = (spec.and_then(|spec| spec.gateway.clone())).unwrap_or_default();
         gateway.test_keys |= self.test_keys;
         let proxies = gateway.trusted_proxies.iter().chain(&self.trusted_proxies);
         Ok(Settings {
-            pool_name: (pool.as_ref().and_then(|pool| pool.metadata.name.clone()))
-                .unwrap_or("default".into()),
-            store,
-            access: S3Access {
-                endpoint: self.endpoint.or_else(|| spec?.storage.endpoint.clone()),
-                region: spec.and_then(|spec| spec.storage.region.clone()),
-                credentials: None,
-            },
-            challenge: spec.map(|spec| spec.challenge.clone()).unwrap_or_default(),
-            shelf_life: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
+            pools,
             trusted_proxies: proxies
                 .map(|text| network("the trusted proxy", text))
                 .collect::<Result<_>>()?,
-            keys: self.keys.map_or_else(default_keys, Ok)?,
             has_demo: self.demo || self.sites.is_none(),
             sites: self.sites,
             redis: (self.redis).or_else(|| Some(gateway.redis.as_ref()?.url.clone())),

@@ -14,7 +14,6 @@ use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
 
 use crate::refusal::Refusal;
-use crate::settings::Settings;
 
 const REVISION_BYTES: usize = 12;
 
@@ -64,13 +63,13 @@ impl Drop for CountedAudio {
 }
 
 impl Shelf {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(shelf_life: Duration, audio_memory_mib: u32) -> Self {
         Self {
             clips: Mutex::default(),
             revoked: RwLock::default(),
-            shelf_life: settings.shelf_life,
+            shelf_life,
             audio_bytes: Arc::default(),
-            audio_limit_bytes: (settings.gateway.audio_memory_mib as usize) << 20,
+            audio_limit_bytes: (audio_memory_mib as usize) << 20,
             demand: AtomicUsize::new(0),
             scarcity: AtomicU32::new(1),
             is_more_coming: AtomicBool::new(false),

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use url::Url;
 
+use crate::difficulty::Ladder;
 use crate::settings::MAX_FILE_BYTES;
 
 pub const DEMO_KEY: &str = "demo";
@@ -26,6 +27,8 @@ struct Entry {
     key: String,
     origins: Vec<String>,
     secrets: Vec<String>,
+    pools: Option<Vec<String>>,
+    difficulty: Option<Ladder>,
 }
 
 #[derive(Default)]
@@ -35,20 +38,27 @@ pub struct Sites {
     key_by_secret: HashMap<[u8; 32], String>,
 }
 
-pub enum Site {
+pub struct Site {
+    pages: Pages,
+    /// Those that a visitor may choose. Without `difficulty`, the first is where they start.
+    pub pools: Vec<String>,
+    pub difficulty: Option<Ladder>,
+}
+
+enum Pages {
     Origins(Vec<Allowed>),
     /// The gateway's own pages, and pages on the developer's machine.
     Demo,
 }
 
-pub struct Allowed {
+struct Allowed {
     origin: Url,
     is_wildcard: bool,
 }
 
 impl Sites {
     /// No message quotes the file beyond its site keys, since any other part may be a secret.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
+    pub fn parse(bytes: &[u8], served: &[String]) -> Result<Self> {
         ensure!(
             bytes.len() <= MAX_FILE_BYTES,
             "it is larger than {MAX_FILE_BYTES} bytes"
@@ -58,13 +68,14 @@ impl Sites {
             let line = error.location().map_or(1, |location| location.line());
             anyhow!(
                 "near line {line}: expected YAML with a list `sites`, each with a `key`, a list \
-                 of `origins`, a list of `secrets`, and nothing else"
+                 of `origins`, a list of `secrets`, and at most a list of `pools` and a \
+                 `difficulty`, with `levels` and a `floor`"
             )
         })?;
         let mut sites = Self::default();
         for (index, entry) in file.sites.into_iter().enumerate() {
             sites
-                .add(entry)
+                .add(entry, served)
                 .with_context(|| format!("sites[{index}]"))?;
         }
         Ok(sites)
@@ -76,7 +87,10 @@ impl Sites {
             key,
             origins,
             secrets,
+            pools,
+            difficulty,
         }: Entry,
+        served: &[String],
     ) -> Result<()> {
         ensure!(
             (1..=64).contains(&key.len()) && is_plain(&key),
@@ -111,13 +125,23 @@ impl Sites {
             .enumerate()
             .map(parse)
             .collect::<Result<_>>()?;
-        self.by_key.insert(key, Site::Origins(origins));
+        let difficulty = difficulty.map(|ladder| ladder.checked(&key)).transpose()?;
+        let site = Site {
+            pages: Pages::Origins(origins),
+            pools: offered(pools, difficulty.as_ref(), served)?,
+            difficulty,
+        };
+        self.by_key.insert(key, site);
         Ok(())
     }
 
     /// A site of the file's that has the same key stays as it is.
-    pub fn add_demo(&mut self, secret: &str) {
-        self.by_key.entry(DEMO_KEY.into()).or_insert(Site::Demo);
+    pub fn add_demo(&mut self, secret: &str, served: &[String]) {
+        self.by_key.entry(DEMO_KEY.into()).or_insert(Site {
+            pages: Pages::Demo,
+            pools: served.to_vec(),
+            difficulty: None,
+        });
         self.key_by_secret.insert(hash(secret), DEMO_KEY.into());
     }
 
@@ -125,9 +149,48 @@ impl Sites {
         self.by_key.get(key)
     }
 
+    pub fn any_adapts(&self) -> bool {
+        self.by_key.values().any(|site| site.difficulty.is_some())
+    }
+
     pub fn key_of(&self, secret: &str) -> Option<&str> {
         self.key_by_secret.get(&hash(secret)).map(String::as_str)
     }
+}
+
+/// A site that names no pools offers all that are not among its levels.
+fn offered(
+    named: Option<Vec<String>>,
+    ladder: Option<&Ladder>,
+    served: &[String],
+) -> Result<Vec<String>> {
+    let levels = ladder.iter().flat_map(|ladder| &ladder.levels);
+    let levels: Vec<&String> = levels.map(|level| &level.pool).collect();
+    let others = || {
+        served
+            .iter()
+            .filter(|name| !levels.contains(name))
+            .cloned()
+            .collect()
+    };
+    let pools: Vec<String> = named.unwrap_or_else(others);
+    ensure!(
+        (pools.iter().chain(levels.iter().copied())).all(|name| served.contains(name)),
+        "it names a pool that is not served; this gateway has {}",
+        served.join(", ")
+    );
+    ensure!(
+        !pools.is_empty() || !levels.is_empty(),
+        "pools must not be empty"
+    );
+    for (index, name) in pools.iter().enumerate() {
+        ensure!(!pools[..index].contains(name), "pools has {name} twice");
+        ensure!(
+            !levels.contains(&name),
+            "{name} is a level of difficulty, so a visitor must not be able to choose it; take it out of pools"
+        );
+    }
+    Ok(pools)
 }
 
 impl Site {
@@ -135,9 +198,9 @@ impl Site {
     pub fn admit(&self, origin: &str, own_host: &str) -> Option<String> {
         let page = parse_origin(origin)?;
         let hostname = page.host_str()?;
-        let is_allowed = match self {
-            Self::Origins(allowed) => allowed.iter().any(|allowed| allowed.covers(&page)),
-            Self::Demo => {
+        let is_allowed = match &self.pages {
+            Pages::Origins(allowed) => allowed.iter().any(|allowed| allowed.covers(&page)),
+            Pages::Demo => {
                 page.authority() == own_host
                     || ["localhost", "127.0.0.1", "[::1]"].contains(&hostname)
             }
@@ -198,9 +261,43 @@ mod tests {
                         origins: [HTTPS://Shop.example/, 'https://*.example.com:8443', https://bücher.example]\n    \
                         secrets: [0x4AAAAAAAhushhushhush, 12345678901234567890]\n";
 
+    fn parse(bytes: &[u8]) -> Result<Sites> {
+        Sites::parse(bytes, &["easy", "hard", "pictures"].map(String::from))
+    }
+
+    #[test]
+    fn a_site_offers_the_pools_that_it_names_or_all_that_are_not_levels() {
+        let ladder = "difficulty: {levels: [{pool: easy}, {pool: hard, work: 4}]";
+        for (line, expected) in [
+            (String::new(), "easy hard pictures"),
+            ("pools: [pictures, easy]".into(), "pictures easy"),
+            (format!("{ladder}}}"), "pictures"),
+            (
+                format!("{ladder}}}\n    pools: [easy]"),
+                "take it out of pools",
+            ),
+            (format!("{ladder}, floor: 3}}"), "floor must be from 1 to 2"),
+            (format!("{ladder}}}").replace('4', "0"), "a factor from 1"),
+            (
+                "pools: [esay]".into(),
+                "this gateway has easy, hard, pictures",
+            ),
+            ("pools: []".into(), "must not be empty"),
+        ] {
+            let found = match parse(format!("{FILE}    {line}").as_bytes()) {
+                Ok(sites) => sites.get("0x4AAF00").unwrap().pools.join(" "),
+                Err(error) => format!("{error:#}"),
+            };
+            assert!(
+                found == expected || found.starts_with("sites[0]") && found.contains(expected),
+                "{found}"
+            );
+        }
+    }
+
     #[test]
     fn a_site_admits_its_origins_and_no_look_alike() {
-        let sites = Sites::parse(FILE.as_bytes()).unwrap();
+        let sites = parse(FILE.as_bytes()).unwrap();
         let admit = |origin| sites.get("0x4AAF00").unwrap().admit(origin, "");
         assert_eq!(admit("https://shop.example").unwrap(), "shop.example");
         assert!(admit("https://a.b.example.com:8443").is_some());
@@ -226,7 +323,7 @@ mod tests {
         let crlf = format!("\u{feff}{}", FILE.replace('\n', "\r\n"));
         let utf16 = crlf.encode_utf16().flat_map(u16::to_le_bytes).collect();
         for bytes in [crlf.clone().into_bytes(), utf16] {
-            let sites = Sites::parse(&bytes).unwrap();
+            let sites = parse(&bytes).unwrap();
             assert_eq!(sites.key_of("12345678901234567890"), Some("0x4AAF00"));
         }
     }
@@ -248,9 +345,7 @@ mod tests {
             ("*.example.com", "*", "sites[0]: origins[1]"),
             ("12345678901234567890", "short", "sites[0]: secrets[1]"),
         ] {
-            let error = Sites::parse(FILE.replace(good, bad).as_bytes())
-                .err()
-                .unwrap();
+            let error = parse(FILE.replace(good, bad).as_bytes()).err().unwrap();
             assert!(format!("{error:#}").contains(saying), "{error:#}");
         }
     }
@@ -262,7 +357,7 @@ mod tests {
         fn no_damage_makes_an_error_quote_a_secret(at: prop::sample::Index, cut in 0usize..12, junk in "[ -~\n]{0,4}") {
             let (mut bytes, at) = (FILE.as_bytes().to_vec(), at.index(FILE.len()));
             bytes.splice(at..FILE.len().min(at + cut), junk.bytes());
-            let message = Sites::parse(&bytes).err().map(|error| format!("{error:#}"));
+            let message = parse(&bytes).err().map(|error| format!("{error:#}"));
             prop_assert!(!message.unwrap_or_default().contains(&SECRET[10..]));
         }
     }

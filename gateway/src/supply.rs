@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use captchapool_pool::store::StoreError;
-use captchapool_pool::{BatchId, Clip, Pool, PoolError};
+use captchapool_pool::{BatchId, Clip, PoolError};
 use futures::{StreamExt, future, stream};
 use rand::seq::SliceRandom;
-use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout, timeout_at};
+use tokio_util::sync::CancellationToken;
 use tracing::{error, info, warn};
 
 use crate::Gateway;
+use crate::pools::Served;
 use crate::work::Peak;
 
 const PARALLEL_FETCHES: usize = 8;
@@ -29,8 +30,9 @@ const REVOCATION_INTERVAL: Duration = Duration::from_secs(3);
 const STOPPING: Duration = Duration::from_secs(9);
 
 pub struct Supply {
-    pool: Pool,
     gateway: Arc<Gateway>,
+    /// Of its pool, among the gateway's.
+    index: usize,
     is_probed: bool,
     /// Unclaimed when last listed. The last is tried first.
     candidates: Vec<BatchId>,
@@ -51,10 +53,10 @@ enum Fetched {
 }
 
 impl Supply {
-    pub fn new(pool: Pool, gateway: Arc<Gateway>) -> Self {
+    pub fn new(gateway: Arc<Gateway>, index: usize) -> Self {
         Self {
-            pool,
             gateway,
+            index,
             is_probed: false,
             candidates: Vec::new(),
             unread: Vec::new(),
@@ -66,36 +68,37 @@ impl Supply {
         }
     }
 
-    pub fn pool(&self) -> Pool {
-        self.pool.clone()
+    fn served(&self) -> &Served {
+        &self.gateway.pools[self.index]
     }
 
     /// Nothing is claimed from a store that might let two claims win.
     pub async fn probe(&mut self) -> Result<(), PoolError> {
         if !self.is_probed {
-            self.pool.probe().await?;
+            self.served().pool.probe().await?;
             self.is_probed = true;
         }
         Ok(())
     }
 
-    pub async fn run(mut self, mut stop: oneshot::Receiver<()>) -> Result<()> {
+    pub async fn run(mut self, stop: CancellationToken) -> Result<()> {
         let gateway = Arc::clone(&self.gateway);
+        let shelf = &gateway.pools[self.index].shelf;
         loop {
             let rest = {
                 let mut round = std::pin::pin!(self.round());
                 tokio::select! {
                     rest = &mut round => rest,
                     // A batch that is dropped between its claim and its reading would be lost.
-                    _ = &mut stop => break drop(timeout(STOPPING, round).await),
+                    () = stop.cancelled() => break drop(timeout(STOPPING, round).await),
                 }
             };
             let Some(rest) = rest else { continue };
-            gateway.shelf.mark_filled();
+            shelf.mark_filled();
             tokio::select! {
                 () = sleep(rest) => {}
-                () = gateway.shelf.asked.notified(), if self.complaint.is_empty() => {}
-                _ = &mut stop => break,
+                () = shelf.asked.notified(), if self.complaint.is_empty() => {}
+                () = stop.cancelled() => break,
             }
         }
         let returned = timeout(STOPPING, self.give_back()).await;
@@ -106,10 +109,13 @@ impl Supply {
     async fn round(&mut self) -> Option<Duration> {
         let result = self.fetch_if_low().await;
         let has_more = result.is_ok() && !self.candidates.is_empty();
-        self.gateway.shelf.is_more_coming.store(has_more, Relaxed);
+        self.served().shelf.is_more_coming.store(has_more, Relaxed);
         let complaint = (result.as_ref().err().map(ToString::to_string)).unwrap_or_default();
         if !complaint.is_empty() && complaint != self.complaint {
-            warn!("cannot fetch clips: {complaint}");
+            warn!(
+                "cannot fetch clips of {}: {complaint}",
+                self.served().settings.name
+            );
         }
         self.complaint = complaint;
         (!matches!(result, Ok(true))).then_some(DEMAND_WINDOW)
@@ -155,7 +161,7 @@ impl Supply {
 
     /// Enough for a whole batch in reserve, or two seconds of demand if that is more.
     fn batches_wanted(&mut self) -> usize {
-        let shelf = &self.gateway.shelf;
+        let shelf = &self.gateway.pools[self.index].shelf;
         if self.demand.1.elapsed() >= DEMAND_WINDOW {
             self.demand = (shelf.demand.swap(0, Relaxed), Instant::now());
         }
@@ -168,13 +174,16 @@ impl Supply {
 
     async fn list(&mut self) -> Result<(), PoolError> {
         self.probe().await?;
-        let (shelf, config) = (&self.gateway.shelf, self.gateway.config.get());
+        let (shelf, config) = (
+            &self.gateway.pools[self.index].shelf,
+            self.gateway.config.get(),
+        );
         // Only ever adds, since this reply may be older than the watcher's last.
-        shelf.revoke(self.pool.revoked().await?);
-        let mut batches = self.pool.inventory().await?.unclaimed;
+        shelf.revoke(self.served().pool.revoked().await?);
+        let mut batches = self.served().pool.inventory().await?.unclaimed;
         batches.retain(|batch| !shelf.is_revoked(&batch.revision));
         let listed = batches.len();
-        batches.retain(|batch| batch.opens_with(&config.keys));
+        batches.retain(|batch| batch.opens_with(&config.keys[self.index]));
         if self.listed.is_none() && batches.len() < listed {
             warn!(
                 "{} batches were sealed with other keys; check --keys",
@@ -192,14 +201,15 @@ impl Supply {
     }
 
     async fn fetch(&self, id: &BatchId, is_ours: bool) -> Result<Fetched, PoolError> {
-        let is_revoked = self.gateway.shelf.is_revoked(&id.revision);
-        if is_revoked || !(is_ours || self.pool.claim(id).await?) {
+        let is_revoked = self.served().shelf.is_revoked(&id.revision);
+        if is_revoked || !(is_ours || self.served().pool.claim(id).await?) {
             return Ok(Fetched::Taken);
         }
         Ok(
             match self
+                .served()
                 .pool
-                .read_batch(id, &self.gateway.config.get().keys)
+                .read_batch(id, &self.gateway.config.get().keys[self.index])
                 .await
             {
                 Ok(clips) => Fetched::Clips(clips),
@@ -223,8 +233,8 @@ impl Supply {
         self.batch_size = self
             .batch_size
             .max(Some((clips.len().max(1), bytes.max(1))));
-        self.gateway.metrics.introduce(&id.revision);
-        self.gateway.shelf.stock(id, clips);
+        self.gateway.metrics.introduce(self.served(), &id.revision);
+        self.served().shelf.stock(id, clips);
     }
 
     async fn give_back(&mut self) -> Result<()> {
@@ -235,9 +245,9 @@ impl Supply {
                 self.shelve(id, clips);
             }
         }
-        let (mut held, config) = (self.gateway.shelf.take_all(), self.gateway.config.get());
+        let (mut held, config) = (self.served().shelf.take_all(), self.gateway.config.get());
         held.sort_by(|a, b| a.claim.batch.cmp(&b.claim.batch));
-        let (pool, keys) = (&self.pool, &config.keys);
+        let (pool, keys) = (&self.served().pool, &config.keys[self.index]);
         let mut returns = Vec::new();
         for some in held.chunk_by(|a, b| a.claim.batch == b.claim.batch) {
             let clips: Vec<Clip> = some.iter().map(|held| held.clip.clone()).collect();
@@ -255,13 +265,19 @@ impl Supply {
 }
 
 /// By itself, so that a slow fetch cannot hold up a revocation.
-pub async fn watch_revocations(pool: Pool, gateway: Arc<Gateway>) {
+pub async fn watch_revocations(gateway: Arc<Gateway>, index: usize) {
+    let Served {
+        pool,
+        shelf,
+        store_up,
+        ..
+    } = &gateway.pools[index];
     loop {
         let listed = timeout(REVOCATION_INTERVAL, pool.revoked()).await;
         let revoked = listed.ok().and_then(Result::ok);
-        gateway.metrics.store_up.set(revoked.is_some().into());
+        store_up.set(revoked.is_some().into());
         if let Some(revoked) = revoked {
-            gateway.shelf.set_revoked(revoked);
+            shelf.set_revoked(revoked);
         }
         sleep(REVOCATION_INTERVAL).await;
     }

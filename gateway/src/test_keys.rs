@@ -1,6 +1,7 @@
 //! The test keys that Turnstile, reCAPTCHA and hCaptcha publish, so that a site's own tests carry
 //! over. They use no clip, and their token is good with no real secret.
 
+use crate::behaviour::Suspicion;
 use crate::refusal::Refusal;
 use crate::tokens::{Denial, Page, Pass, Query};
 
@@ -22,10 +23,16 @@ pub fn verify(query: &Query) -> Option<Result<Pass, Denial>> {
     let verdict = match query.secret.as_str() {
         "1x0000000000000000000000000000000AA"
         | "6LeIxAcTAAAAAGG-vFI1TnRWxMZNFuojJ4WifJWe"
-        | "0x0000000000000000000000000000000000000000" => Ok(Pass::now(Page {
-            hostname: "example.com".into(),
-            ..Page::default()
-        })),
+        | "0x0000000000000000000000000000000000000000" => Ok(Pass::now(
+            Page {
+                hostname: "example.com".into(),
+                ..Page::default()
+            },
+            Suspicion {
+                score: 0.0,
+                behaviour: None,
+            },
+        )),
         "2x0000000000000000000000000000000AA" => Err(Denial::InvalidResponse),
         "3x0000000000000000000000000000000AA" => Err(Denial::Duplicate),
         _ => return None,

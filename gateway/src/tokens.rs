@@ -7,6 +7,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::behaviour::Suspicion;
 use crate::state::{CLOCK_SKEW, Id, Kind, StateError};
 use crate::{Gateway, test_keys};
 
@@ -32,6 +33,8 @@ pub struct Pass {
     pub page: Page,
     #[serde(rename = "t")]
     pub solved_second: i64,
+    #[serde(rename = "s", default)]
+    pub suspicion: Suspicion,
 }
 
 /// What a back end sends. A field that it leaves out is empty.
@@ -63,9 +66,10 @@ impl From<StateError> for Denial {
 }
 
 impl Pass {
-    pub fn now(page: Page) -> Self {
+    pub fn now(page: Page, suspicion: Suspicion) -> Self {
         Self {
             page,
+            suspicion,
             solved_second: Timestamp::now().as_second(),
         }
     }
@@ -73,8 +77,16 @@ impl Pass {
 
 impl Gateway {
     /// Its entry in state is empty until it is spent.
-    pub async fn issue_token(&self, page: Page) -> Result<String, StateError> {
-        let ticket = self.config.get().sealer.issue(TOKEN, &Pass::now(page));
+    pub async fn issue_token(
+        &self,
+        page: Page,
+        suspicion: Suspicion,
+    ) -> Result<String, StateError> {
+        let ticket = self
+            .config
+            .get()
+            .sealer
+            .issue(TOKEN, &Pass::now(page, suspicion));
         let lifetime = Duration::from_secs(self.settings.gateway.token_seconds.into());
         self.state
             .create((Kind::Token, ticket.id), Bytes::new(), lifetime)

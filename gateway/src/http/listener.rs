@@ -15,6 +15,7 @@ use hyper_util::rt::TokioIo;
 use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
 use ipnet::IpNet;
+use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
@@ -68,13 +69,16 @@ pub async fn listen(
         }
         stream.set_nodelay(true).ok();
         let routes = TowerToHyperService::new(routes.clone());
+        let stream = Paced::new(stream);
+        let patience = stream.patience.clone();
         let service = service_fn(move |mut request| {
+            request.extensions_mut().insert(patience.clone());
             request.extensions_mut().insert(ConnectInfo(peer));
             routes.call(request)
         });
         let connection = http1::Builder::new()
             .max_buf_size(MAX_HEAD_BYTES)
-            .serve_connection(TokioIo::new(Paced::new(stream)), service);
+            .serve_connection(TokioIo::new(stream), service);
         let served = open.watch(connection);
         tokio::spawn(async move {
             served.await.ok();
@@ -101,12 +105,22 @@ impl Clients {
     }
 }
 
+/// Lets a handler give its request longer than most get.
+#[derive(Clone)]
+pub struct Patience(Arc<Mutex<Instant>>);
+
+impl Patience {
+    pub fn allow(&self, time: Duration) {
+        *self.0.lock() = Instant::now() + time;
+    }
+}
+
 /// A stream that fails once its peer is too slow. hyper's own timer cannot tell an idle connection
 /// from a slow request, and does not cover bodies.
 struct Paced {
     stream: TcpStream,
     is_in_request: bool,
-    deadline: Instant,
+    patience: Patience,
     /// Ticks, so that moving the deadline costs nothing.
     timer: Pin<Box<Sleep>>,
 }
@@ -116,7 +130,7 @@ impl Paced {
         Self {
             stream,
             is_in_request: true,
-            deadline: Instant::now() + REQUEST_TIME,
+            patience: Patience(Arc::new(Mutex::new(Instant::now() + REQUEST_TIME))),
             timer: Box::pin(sleep(CHECK_INTERVAL)),
         }
     }
@@ -124,19 +138,18 @@ impl Paced {
     fn turn(&mut self, is_in_request: bool) {
         if self.is_in_request != is_in_request {
             self.is_in_request = is_in_request;
-            self.deadline = Instant::now()
-                + if is_in_request {
-                    REQUEST_TIME
-                } else {
-                    IDLE_TIME
-                };
+            self.patience.allow(if is_in_request {
+                REQUEST_TIME
+            } else {
+                IDLE_TIME
+            });
         }
     }
 
     fn pace<T>(&mut self, cx: &mut Context, poll: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
         while poll.is_pending() && self.timer.as_mut().poll(cx).is_ready() {
             let now = Instant::now();
-            if now >= self.deadline {
+            if now >= *self.patience.0.lock() {
                 return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
             }
             self.timer.as_mut().reset(now + CHECK_INTERVAL);

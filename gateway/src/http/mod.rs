@@ -1,9 +1,10 @@
 //! The routes, and the OpenAPI document that is generated from them.
 
-mod audio;
 mod demo;
 mod extract;
 mod listener;
+mod media;
+mod recording;
 mod reply;
 mod siteverify;
 mod visitor;
@@ -42,7 +43,10 @@ fn documented() -> OpenApiRouter<Shared> {
         .routes(routes!(visitor::answer))
         .routes(routes!(visitor::extend))
         .routes(routes!(visitor::skip))
-        .routes(routes!(audio::audio))
+        .routes(routes!(visitor::pools))
+        .routes(routes!(recording::recording))
+        .routes(routes!(media::audio))
+        .routes(routes!(media::picture))
         .routes(routes!(widget::script))
         .routes(routes!(widget::types))
         .routes(routes!(healthz))

@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{MAX_BODY_BYTES, Shared};
+use super::{MAX_BODY_BYTES, Shared, recording};
 use crate::refusal::Refusal;
 
 /// Any page may read a reply, so that a widget can say why it was refused. No cookie is ever used,
@@ -70,9 +70,13 @@ pub async fn finish(State(gateway): State<Shared>, request: Request, next: Next)
         Instant::now(),
         request.extensions().get::<MatchedPath>().cloned(),
     );
+    let limit_bytes = match route.as_ref().map(MatchedPath::as_str) {
+        Some(recording::PATH) => recording::MAX_UPLOAD_BYTES,
+        _ => MAX_BODY_BYTES,
+    };
     let mut response = if request.method() == Method::OPTIONS {
         (StatusCode::NO_CONTENT, PREFLIGHT_HEADERS).into_response()
-    } else if request.body().size_hint().lower() > MAX_BODY_BYTES as u64 {
+    } else if request.body().size_hint().lower() > limit_bytes as u64 {
         Refusal::TooLarge.into_response()
     } else {
         next.run(request).await

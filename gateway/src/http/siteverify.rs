@@ -18,6 +18,7 @@ use utoipa_axum::routes;
 
 use super::extract::header_text;
 use super::{MAX_BODY_BYTES, Shared};
+use crate::behaviour::Behaviour;
 use crate::client::Client;
 use crate::tokens::{Denial, Pass, Query};
 
@@ -63,6 +64,12 @@ struct Solved {
     hostname: String,
     action: String,
     cdata: String,
+    /// Suspicion, from 0 to 1. reCAPTCHA's path leaves it out, since its scores run the other way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    score: Option<f64>,
+    /// Only for a client that sent a trace.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    behaviour: Option<Behaviour>,
 }
 
 macro_rules! route {
@@ -129,7 +136,7 @@ async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dia
             Ok(_) => (dialect == Dialect::Turnstile).then(Vec::new),
             Err(denial) => Some(vec![code(denial, dialect)]),
         },
-        solved: verdict.ok().map(Solved::from),
+        solved: verdict.ok().map(|pass| Solved::new(pass, dialect)),
     });
     match wait {
         Some((status, seconds)) => (status, [(header::RETRY_AFTER, seconds)], body).into_response(),
@@ -137,13 +144,16 @@ async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dia
     }
 }
 
-impl From<Pass> for Solved {
-    fn from(
+impl Solved {
+    fn new(
         Pass {
             page,
             solved_second,
+            suspicion,
         }: Pass,
+        dialect: Dialect,
     ) -> Self {
+        let is_scored = dialect != Dialect::Recaptcha;
         Self {
             challenge_ts: Timestamp::from_second(solved_second)
                 .unwrap_or_default()
@@ -151,6 +161,8 @@ impl From<Pass> for Solved {
             hostname: page.hostname,
             action: page.action,
             cdata: page.cdata,
+            score: is_scored.then_some(suspicion.score),
+            behaviour: suspicion.behaviour.filter(|_| is_scored),
         }
     }
 }

@@ -1,15 +1,18 @@
 //! The routes that the widget calls.
 
 use axum::Json;
-use axum::extract::State;
+use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode, header};
+use captchapool_crds::spec::Design;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Shared;
 use super::extract::{ChallengeId, Payload, Visitor, header_text};
 use super::reply::Problem;
-use crate::challenges::{Outcome, Task};
+use crate::answers::Outcome;
+use crate::behaviour::Trace;
+use crate::challenges::Open;
 use crate::refusal::Refusal;
 use crate::sealer::Ticket;
 use crate::sites::is_plain;
@@ -28,6 +31,10 @@ pub struct PuzzleRequest {
     action: Option<String>,
     /// Up to 255 of the same.
     cdata: Option<String>,
+    /// The name of a pool that the site offers. If unset, the gateway chooses.
+    pool: Option<String>,
+    /// Only a site with adaptive difficulty makes use of it here.
+    trace: Option<Trace>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -80,11 +87,26 @@ pub struct Challenge {
     rounds: u32,
     /// Seconds left to answer.
     expires_in: u32,
+    /// For `SpokenRepeat`: whether the answer may be typed instead.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    allow_typing: Option<bool>,
 }
 
 #[derive(Deserialize, ToSchema)]
 pub struct Attempt {
+    /// For a `Grid`, the numbers of the chosen tiles.
     answer: String,
+    trace: Option<Trace>,
+}
+
+/// One way through.
+#[derive(Serialize, ToSchema)]
+pub struct Offer {
+    /// Left out of the first, which is what a request with no pool gets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pool: Option<String>,
+    /// Where difficulty adapts, the first has that of the easiest level.
+    design: String,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -97,7 +119,7 @@ pub struct Verdict {
     /// Seconds for which the token is good.
     #[serde(skip_serializing_if = "Option::is_none")]
     expires_in: Option<u32>,
-    /// The answer was right and there is another round. This puzzle buys its clip.
+    /// The answer was right and there is another round, or one challenge more. This puzzle buys its clip.
     #[serde(skip_serializing_if = "Option::is_none")]
     next: Option<Puzzle>,
 }
@@ -133,8 +155,40 @@ pub async fn puzzle(
         cdata: plain("cdata", request.cdata, MAX_CDATA_BYTES)?,
         site: request.sitekey,
     };
-    let (ticket, work) = gateway.set_puzzle(client, page).await?;
+    let (client_tag, trace) = (gateway.tag_of(client), request.trace.as_deref());
+    let score =
+        (site.difficulty.as_ref()).map_or(0.0, |_| gateway.scorer.assess(trace, false).score);
+    let route = gateway
+        .route(site, request.pool.as_deref(), client_tag, score)
+        .await?;
+    let (ticket, work) = gateway.set_puzzle(client_tag, page, route).await?;
     Ok(Json(PuzzleReply::Puzzle(Puzzle::new(ticket, work))))
+}
+
+/// List the ways through that a site offers.
+#[utoipa::path(get, path = "/v1/sites/{sitekey}/pools", tag = "widget",
+    params(("sitekey" = String, Path)),
+    responses(
+        (status = OK, description = "One or more", body = [Offer]),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn pools(
+    State(gateway): State<Shared>,
+    _: Visitor,
+    Path(sitekey): Path<String>,
+) -> Reply<Vec<Offer>> {
+    let config = gateway.config.get();
+    let site = config.sites.get(&sitekey).ok_or(Refusal::UnknownSitekey)?;
+    let easiest = site.difficulty.iter().map(|ladder| &ladder.levels[0].pool);
+    let offer = |(index, name): (usize, &String)| {
+        Ok(Offer {
+            pool: (index > 0).then(|| name.clone()),
+            design: format!("{:?}", gateway.pool(name)?.settings.challenge.design),
+        })
+    };
+    let offers = easiest.chain(&site.pools).enumerate().map(offer);
+    offers.collect::<Result<_, _>>().map(Json)
 }
 
 /// Trade a solved puzzle for a clip that nobody else will ever get.
@@ -149,8 +203,8 @@ pub async fn challenge(
 ) -> Reply<Challenge> {
     // As a task, since a handler is dropped if its client hangs up, and a clip would go uncounted.
     let opening = tokio::spawn(async move {
-        let (id, task) = gateway.open_challenge(client, &puzzle, nonce).await?;
-        Ok(describe(&gateway, &id, task))
+        let (id, open) = gateway.open_challenge(client, &puzzle, nonce).await?;
+        describe(&gateway, &id, open)
     });
     opening.await.expect("opening a challenge does not panic")
 }
@@ -168,14 +222,8 @@ pub async fn answer(
     ChallengeId(id): ChallengeId,
     Payload(attempt): Payload<Attempt>,
 ) -> Reply<Verdict> {
-    Ok(Json(match gateway.answer(id, &attempt.answer).await? {
-        Outcome::Wrong => verdict(&gateway, None),
-        Outcome::Passed { token } => verdict(&gateway, Some(token)),
-        Outcome::Next(ticket, work) => Verdict {
-            next: Some(Puzzle::new(ticket, work)),
-            ..verdict(&gateway, None)
-        },
-    }))
+    let outcome = gateway.answer(id, &attempt.answer, attempt.trace.as_deref());
+    Ok(Json(verdict_on(&gateway, outcome.await?)))
 }
 
 /// Start the time to answer again.
@@ -190,8 +238,7 @@ pub async fn extend(
     State(gateway): State<Shared>,
     ChallengeId(id): ChallengeId,
 ) -> Reply<Challenge> {
-    let task = gateway.extend(id).await?;
-    Ok(describe(&gateway, &id, task))
+    describe(&gateway, &id, gateway.extend(id).await?)
 }
 
 /// Give a challenge up.
@@ -209,16 +256,29 @@ pub async fn skip(
     gateway.skip(id).await.map(|()| StatusCode::NO_CONTENT)
 }
 
-fn describe(gateway: &Shared, id: &[u8], task: Task) -> Json<Challenge> {
-    Json(Challenge {
+fn describe(gateway: &Shared, id: &[u8], Open { task, route, .. }: Open) -> Reply<Challenge> {
+    let (settings, design) = (&gateway.pool(&route.pool)?.settings, task.question.design);
+    Ok(Json(Challenge {
         id: hex::encode(id),
-        design: format!("{:?}", task.question.design),
+        design: format!("{design:?}"),
         instructions: task.question.instructions(),
         subject: task.question.subject,
         round: task.passed + 1,
         rounds: task.passed + 1 + task.left,
         expires_in: gateway.settings.gateway.answer_seconds,
-    })
+        allow_typing: (design == Design::SpokenRepeat).then(|| settings.takes_text(design)),
+    }))
+}
+
+pub fn verdict_on(gateway: &Shared, outcome: Outcome) -> Verdict {
+    match outcome {
+        Outcome::Wrong => verdict(gateway, None),
+        Outcome::Passed { token } => verdict(gateway, Some(token)),
+        Outcome::Next(ticket, work) => Verdict {
+            next: Some(Puzzle::new(ticket, work)),
+            ..verdict(gateway, None)
+        },
+    }
 }
 
 fn verdict(gateway: &Shared, token: Option<String>) -> Verdict {

@@ -102,7 +102,7 @@ impl Call {
         self.clips.check().map_err(|_| Ending::Unavailable)?;
         let mut held = self.take_clip().await?;
         if let Err(ending) = self.connect().await {
-            gateway.shelf.put_back(held);
+            gateway.own().shelf.put_back(held);
             return Err(ending);
         }
         let wait = Duration::from_secs(policy.spec.answer_seconds.into());
@@ -113,21 +113,27 @@ impl Call {
                 .media
                 .play(to_i16(&wave.map_err(|_| Ending::Unavailable)?));
             let (secret, revision) = (&held.clip.secret, &held.claim.batch.revision);
-            gateway.metrics.count_challenge(revision);
+            gateway.metrics.count_challenge(gateway.own(), revision);
             let started = Instant::now();
             let mut entry = Entry::new(started, length, wait, has_timed_out);
-            let skipped = |_: &Ending| gateway.metrics.count_answer(revision, Answer::Skipped);
+            let skipped = |_: &Ending| {
+                gateway
+                    .metrics
+                    .count_answer(gateway.own(), revision, Answer::Skipped)
+            };
             has_timed_out = self.collect(&mut entry).await.inspect_err(skipped)?;
 
             let is_right = secret.question().accepts(&secret.answer, &entry.digits, 0)
-                && !gateway.shelf.is_revoked(revision);
+                && !gateway.own().shelf.is_revoked(revision);
             let answer = match is_right {
                 true => Answer::Passed(started.elapsed()),
                 false if entry.digits.is_empty() => Answer::Skipped,
                 false => Answer::Failed,
             };
-            gateway.metrics.count_answer(revision, answer);
-            match tally.count(is_right, gateway.settings.rounds(secret)) {
+            gateway
+                .metrics
+                .count_answer(gateway.own(), revision, answer);
+            match tally.count(is_right, gateway.own().settings.rounds(secret)) {
                 Some(true) => return Ok(()),
                 Some(false) => return Err(Ending::Failed),
                 None => held = self.take_clip().await?,
@@ -140,9 +146,9 @@ impl Call {
     async fn take_clip(&mut self) -> Result<Held, Ending> {
         let give_up = Instant::now() + CLIP_WAIT;
         // Once, since the supply would take each look for another clip wanted.
-        self.gateway.shelf.note_demand();
+        self.gateway.own().shelf.note_demand();
         while Instant::now() < give_up {
-            if let Some(held) = self.gateway.shelf.take_of(Design::Digits) {
+            if let Some(held) = self.gateway.own().shelf.take_of(Design::Digits) {
                 return Ok(held);
             }
             self.next(Instant::now() + CLIP_POLL).await?;

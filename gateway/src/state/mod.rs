@@ -27,6 +27,9 @@ pub enum Kind {
     ClientClips,
     SiteClips,
     Unsolved,
+    Recordings,
+    Decision,
+    History,
 }
 
 pub type Key = (Kind, Id);

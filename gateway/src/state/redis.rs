@@ -140,9 +140,7 @@ impl Redis {
 }
 
 fn client(url: &str, ca: Option<Vec<u8>>) -> RedisResult<Client> {
-    // It fails only if a provider is installed already.
-    #[allow(deprecated, reason = "ring is the provider that the S3 client uses")]
-    let _ = rustls::crypto::ring::default_provider().install_default();
+    crate::tls::install();
     let target = url.into_connection_info()?;
     let mut login = target.redis_settings().clone();
     if let Ok(username) = std::env::var("REDIS_USERNAME") {

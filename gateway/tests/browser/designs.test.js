@@ -4,14 +4,13 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
-import { audit, button, says, start, verify, visit } from "./site.js";
+import { audit, auditioned, button, says, start, token, verify, visit } from "./site.js";
 
 /** The audition's record of the clip that the page has been given. */
 async function recognise(page, audition) {
   const served = await fetch(await page.locator("audio").getAttribute("src"));
   const bytes = Buffer.from(await served.arrayBuffer());
-  const clips = readFileSync(`${audition}/clips.jsonl`, "utf8").trim().split("\n").map(JSON.parse);
-  return clips.find(({ id }) => readFileSync(`${audition}/${id}.wav`).equals(bytes));
+  return auditioned(audition).find(({ id }) => readFileSync(`${audition}/${id}.wav`).equals(bytes));
 }
 
 for (const { design, rounds, gateway, audition } of JSON.parse(process.env.POOLS)) {
@@ -34,7 +33,6 @@ for (const { design, rounds, gateway, audition } of JSON.parse(process.env.POOLS
       await field.press("Enter");
     }
     await says(page, "Passed");
-    const token = await page.evaluate(() => window.captchapool.getResponse());
-    assert.equal((await verify(token, gateway)).success, true);
+    assert.equal((await verify(await token(page), gateway)).success, true);
   });
 }

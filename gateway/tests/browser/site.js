@@ -3,13 +3,14 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { after } from "node:test";
 
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
-export const { SITE, SECRET, GATEWAY, EMPTY_GATEWAY, SCREENSHOTS } = process.env;
+export const { SITE, SECRET, GATEWAY, EMPTY_GATEWAY, MICROPHONE, SCREENSHOTS } = process.env;
 
 const server = createServer((request, response) => {
   const query = new URL(request.url, SITE).searchParams;
@@ -36,6 +37,10 @@ const browser = await chromium.launch({
     "--disable-gpu",
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+    // The file is read each time that the microphone is opened. A page still needs permission.
+    ...(MICROPHONE
+      ? ["--use-fake-device-for-media-stream", `--use-file-for-fake-audio-capture=${MICROPHONE}%noloop`]
+      : []),
   ],
 });
 
@@ -79,10 +84,14 @@ export async function listen(page) {
   return `It’s 7 purple ${Buffer.from(await audio.arrayBuffer()).subarray(-8)}`;
 }
 
+export const auditioned = (folder) => readFileSync(`${folder}/clips.jsonl`, "utf8").trim().split("\n").map(JSON.parse);
+
 export async function start(page) {
   await button(page, "Start").click();
-  await says(page, "The clip is ready");
+  await says(page, "ready");
 }
+
+export const token = (page) => page.evaluate(() => window.captchapool.getResponse());
 
 export async function pass(page) {
   await page.getByLabel("Words heard").fill(await listen(page));

@@ -1,6 +1,4 @@
-use std::process::Command;
-
-use captchapool_tests::{free_port, in_repo, run};
+use captchapool_tests::{browser, free_port};
 
 use crate::*;
 
@@ -20,7 +18,7 @@ fn the_script_is_under_10_kb_gzipped() {
 #[test]
 fn the_widget_works_in_chromium() {
     let site = format!("http://localhost:{}", free_port());
-    let (stocked, empty) = (Stock::on_disk().with(4, 30), Stock::on_disk());
+    let (stocked, empty) = (Stock::on_disk().with(5, 30), Stock::on_disk());
     for stock in [&stocked, &empty] {
         stock.write("sites.yaml", &sites_file(&site, &[SECRET]));
     }
@@ -33,17 +31,7 @@ fn the_widget_works_in_chromium() {
         Gateway::spawn(&stocked, usual),
         Gateway::start(&empty, json!({})),
     );
-    let mut node = Command::new("node");
-    node.arg(in_repo("gateway/tests/browser/widget.test.js"));
-    node.envs([
-        ("SITE", site),
-        ("SECRET", SECRET.into()),
-        ("GATEWAY", usual.url("")),
-        ("EMPTY_GATEWAY", empty.url("")),
-    ]);
-    let report = run(&mut node).ok();
-    assert!(
-        report.contains("fail 0") && report.contains("skipped 0"),
-        "{report}"
-    );
+    let gateways = [("GATEWAY", usual.url("")), ("EMPTY_GATEWAY", empty.url(""))];
+    browser::check("widget", 13, &site, &gateways);
+    browser::check("behaviour", 7, &site, &gateways);
 }

@@ -17,7 +17,7 @@ declare namespace CaptchaPool {
     callback?: (token: string) => void;
     /** The token has expired, and the widget is back at its start. */
     "expired-callback"?: () => void;
-    /** `code` is the gateway's, such as `pool-empty`, or else `network` or `audio`. */
+    /** `code` is the gateway's, such as `pool-empty`, or else `network`, `audio` or `microphone`. */
     "error-callback"?: (code: string) => void;
   }
 
@@ -27,8 +27,8 @@ declare namespace CaptchaPool {
     /** For a sentence. */
     instructions: string;
     /**
-     * This and the next five are the instructions of the other designs. `{instructions}` stands for the
-     * gateway's English, and `{subject}` for the character or the sound to count.
+     * This and the next seven are the instructions of the other designs. `{instructions}` stands for the
+     * gateway's English, and `{subject}` for the character, the sound or the kind of picture.
      */
     alphanumeric: string;
     pauses: string;
@@ -36,6 +36,8 @@ declare namespace CaptchaPool {
     character: string;
     categories: string;
     digits: string;
+    spokenRepeat: string;
+    grid: string;
     /** Where several clips must be right. It may have `{round}` and `{rounds}`. */
     round: string;
     keys: string;
@@ -64,6 +66,35 @@ declare namespace CaptchaPool {
     busy: string;
     offline: string;
     broken: string;
+    record: string;
+    stop: string;
+    asking: string;
+    /** Keep it short: a screen reader says it while the microphone is on. */
+    recording: string;
+    recorded: string;
+    noRecording: string;
+    badRecording: string;
+    noMicrophone: string;
+    /** This and the next are added where they hold. */
+    orType: string;
+    orSwitch: string;
+    gridKeys: string;
+    /** It must have `{number}`. */
+    picture: string;
+    newPictures: string;
+    picturesReady: string;
+    noPictures: string;
+    otherWays: string;
+    /** This and the rest name the buttons that switch to a pool of that design. */
+    useSentence: string;
+    useAlphanumeric: string;
+    usePauses: string;
+    useMath: string;
+    useCharacter: string;
+    useCategories: string;
+    useDigits: string;
+    useSpokenRepeat: string;
+    useGrid: string;
   }
 
   /** What `render` returned, an element or a selector. Left out, it is the first widget. */

@@ -1,11 +1,14 @@
 // The gateway's routes, as in /openapi.json.
 
+import type { Step } from "./trace";
 import { solve } from "./work";
 
 const ATTEMPTS = 3;
 /** A longer wait than this is put to the user. */
 const QUIET_WAIT_SECONDS = 2;
 const TIMEOUT_MS = 20_000;
+/** The gateway allows 45 s to send a recording and score it. */
+const RECORDING_TIMEOUT_MS = 50_000;
 
 export interface Challenge {
   id: string;
@@ -15,6 +18,19 @@ export interface Challenge {
   round: number;
   rounds: number;
   expiresIn: number;
+  allowTyping?: boolean;
+}
+
+export interface Offer {
+  pool?: string;
+  design: string;
+}
+
+/** What a puzzle is asked for with. */
+export interface Wish {
+  options: CaptchaPool.Options;
+  pool?: string;
+  trace: Step[];
 }
 
 export type Verdict = { passed: true; token: string; expiresIn: number } | { passed: false; next?: Puzzle };
@@ -38,9 +54,14 @@ export class Refusal extends Error {
 export class Gateway {
   constructor(private readonly script: string) {}
 
+  /** None if this fails, since the site's first pool is still there. */
+  offers(sitekey = ""): Promise<Offer[]> {
+    return this.call<Offer[]>("GET", `sites/${encodeURIComponent(sitekey)}/pools`).catch(() => []);
+  }
+
   /** A test key passes with no challenge. `next` is the puzzle that a right answer earned. */
-  async open(options: CaptchaPool.Options, signal: AbortSignal, next?: Puzzle): Promise<Challenge | Verdict> {
-    const page = { sitekey: options.sitekey, action: options.action, cdata: options.cData };
+  async open({ options, pool, trace }: Wish, signal: AbortSignal, next?: Puzzle): Promise<Challenge | Verdict> {
+    const page = { sitekey: options.sitekey, action: options.action, cdata: options.cData, pool, trace };
     for (let attempt = 1; ; attempt++) {
       try {
         const reply = (attempt === 1 && next) || (await this.call<Puzzle | Verdict>("POST", "puzzles", page));
@@ -60,8 +81,16 @@ export class Gateway {
     return this.url(`challenges/${id}/audio`);
   }
 
-  answer({ id }: Challenge, answer: string): Promise<Verdict> {
-    return this.call("POST", `challenges/${id}/answer`, { answer });
+  async picture({ id }: Challenge): Promise<ImageBitmap> {
+    return createImageBitmap(await (await this.send("GET", `challenges/${id}/picture`)).blob());
+  }
+
+  answer({ id }: Challenge, answer: string | Blob, trace: Step[]): Promise<Verdict> {
+    if (typeof answer === "string") return this.call("POST", `challenges/${id}/answer`, { answer, trace });
+    const form = new FormData();
+    form.set("trace", JSON.stringify(trace));
+    form.set("recording", answer);
+    return this.call("POST", `challenges/${id}/recording`, form);
   }
 
   extend({ id }: Challenge): Promise<Challenge> {
@@ -70,7 +99,7 @@ export class Gateway {
 
   /** If this fails the challenge merely expires. */
   skip({ id }: Challenge): void {
-    this.call("DELETE", `challenges/${id}`).catch(() => undefined);
+    this.send("DELETE", `challenges/${id}`).catch(() => undefined);
   }
 
   /** Beside the script, so that the gateway can stand under any path. */
@@ -79,16 +108,21 @@ export class Gateway {
   }
 
   private async call<T>(method: string, path: string, body?: object): Promise<T> {
-    let response: Response, reply: unknown;
+    return (await this.send(method, path, body)).json() as Promise<T>;
+  }
+
+  private async send(method: string, path: string, content?: object): Promise<Response> {
+    const isForm = content instanceof FormData;
+    const body = isForm ? content : JSON.stringify(content);
+    let problem: { error?: string; message?: string; retryAfter?: number };
     try {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
-      response = await fetch(this.url(path), { method, body: JSON.stringify(body), credentials: "omit", signal });
-      reply = response.status === 204 ? {} : await response.json();
+      const signal = AbortSignal.timeout(isForm ? RECORDING_TIMEOUT_MS : TIMEOUT_MS);
+      const response = await fetch(this.url(path), { method, body, credentials: "omit", signal });
+      if (response.ok) return response;
+      problem = (await response.json()) as typeof problem;
     } catch {
       throw new Refusal("network");
     }
-    if (response.ok) return reply as T;
-    const problem = reply as { error?: string; message?: string; retryAfter?: number };
     throw new Refusal(problem.error ?? "network", problem.message, problem.retryAfter);
   }
 }

@@ -1,27 +1,18 @@
 // The widget's elements. A shadow root with an adopted style sheet keeps the page's styles out, and
 // needs nothing from its Content-Security-Policy.
 
+import { element } from "./element";
 import type { Task } from "./task";
+import { Tiles } from "./tiles";
 import css from "./widget.css";
 
 export type Stage = "start" | "challenge" | "passed";
 
 const MAX_ANSWER_LENGTH = 500;
 
-function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag,
-  attributes: Record<string, string>,
-  ...children: (Node | string)[]
-): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 export class View {
   readonly audio = element("audio", {});
-  readonly buttons: Record<"start" | "play" | "check" | "newClip" | "moreTime", HTMLButtonElement>;
+  readonly buttons: Record<"start" | "play" | "record" | "check" | "newClip" | "moreTime", HTMLButtonElement>;
   readonly answer = element("input", {
     id: "answer",
     autocomplete: "off",
@@ -34,18 +25,22 @@ export class View {
   /** Outside the shadow root, so that the page's form sends it. */
   readonly response: HTMLInputElement;
   readonly group: HTMLElement;
+  readonly tiles: Tiles;
   private readonly host = element("div", {});
   private readonly instructions = element("span", {});
+  private readonly keys = element("span", { id: "keys" });
   private readonly label = element("label", { for: "answer" });
   private readonly status = element("p", { role: "status", tabindex: "-1" });
 
-  constructor(container: HTMLElement, options: CaptchaPool.Options, text: CaptchaPool.Text) {
+  constructor(container: HTMLElement, options: CaptchaPool.Options, text: CaptchaPool.Text, ways: HTMLElement) {
+    this.tiles = new Tiles(text.picture);
     const button = (id: keyof View["buttons"], attributes = {}): HTMLButtonElement =>
       element("button", { id, type: "button", ...attributes }, text[id]);
     const buttons = (this.buttons = {
       start: button("start"),
       // Not on the field, where a screen reader would read the instructions over the clip.
       play: button("play", { "aria-describedby": "instructions" }),
+      record: button("record"),
       check: button("check"),
       newClip: button("newClip"),
       moreTime: button("moreTime"),
@@ -58,11 +53,13 @@ export class View {
       element(
         "div",
         { id: "challenge" },
-        element("p", { id: "instructions" }, this.instructions, element("span", { id: "keys" }, text.keys)),
-        element("div", { id: "listen" }, buttons.play, this.label, this.answer),
+        element("p", { id: "instructions" }, this.instructions, this.keys),
+        element("div", { id: "listen" }, buttons.play, buttons.record, this.label, this.answer),
+        this.tiles.group,
         element("div", { id: "actions" }, buttons.check, buttons.newClip, buttons.moreTime),
       ),
       this.status,
+      ways,
       this.audio,
     );
     this.group.dataset.theme = options.theme ?? "auto";
@@ -77,7 +74,12 @@ export class View {
 
   ask(task: Task): void {
     this.instructions.textContent = `${task.round}${task.instructions} `;
+    this.keys.textContent = task.keys;
     this.label.textContent = task.label;
+    this.buttons.newClip.textContent = task.another;
+    this.label.hidden = this.answer.hidden = !task.isTyped;
+    this.buttons.record.hidden = !task.isSpoken;
+    this.tiles.group.hidden = !task.isGrid;
     this.answer.inputMode = task.isNumeric ? "numeric" : "text";
   }
 
@@ -87,6 +89,11 @@ export class View {
     this.group.dataset.stage = stage;
     this.answer.value = "";
     if (hasFocus) ({ start: this.buttons.start, challenge: this.buttons.play, passed: this.status })[stage].focus();
+  }
+
+  /** Moves the focus to where an answer is given. */
+  prompt({ isGrid, isSpoken }: Task): void {
+    (isGrid ? this.tiles : isSpoken ? this.buttons.record : this.answer).focus();
   }
 
   /** A new node, so that the same words are announced again. */

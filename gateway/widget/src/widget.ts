@@ -2,17 +2,30 @@
 
 import { type Challenge, type Gateway, type Puzzle, Refusal, type Verdict } from "./gateway";
 import { Player } from "./player";
+import { Recorder } from "./recorder";
 import { describe } from "./task";
 import { ENGLISH } from "./text";
+import { Trace } from "./trace";
 import { View } from "./view";
+import { Ways } from "./ways";
 
 const WARNING_SECONDS = 60;
-const MISCONFIGURED = ["bad-request", "unknown-sitekey", "origin-not-allowed", "test-key-fails", "not-found"];
+const MISCONFIGURED = [
+  "bad-request",
+  "unknown-sitekey",
+  "unknown-pool",
+  "origin-not-allowed",
+  "test-key-fails",
+  "not-found",
+];
 
 export class Widget {
   private readonly text: CaptchaPool.Text;
   private readonly view: View;
   private readonly player: Player;
+  private readonly recorder = new Recorder(() => this.onRecorded());
+  private readonly ways: Ways;
+  private readonly trace: Trace;
   private challenge?: Challenge;
   /** The request in hand. There is only ever one. */
   private task?: AbortController;
@@ -26,11 +39,14 @@ export class Widget {
     private readonly gateway: Gateway,
   ) {
     this.text = { ...ENGLISH, ...options.text };
-    const view = (this.view = new View(container, options, this.text));
+    this.ways = new Ways(this.text, ({ pool }) => this.run((signal) => this.open(signal, pool)));
+    const view = (this.view = new View(container, options, this.text, this.ways.group));
+    this.trace = new Trace(view.group);
     this.player = new Player(view.audio, () => this.fail(new Refusal("audio")));
-    const { start, play, check, newClip, moreTime } = view.buttons;
-    start.onclick = newClip.onclick = () => this.run((signal) => this.open(signal));
+    const { start, play, record, check, newClip, moreTime } = view.buttons;
+    start.onclick = newClip.onclick = () => this.run((signal) => this.open(signal, this.ways.pool));
     play.onclick = () => this.play();
+    record.onclick = () => (this.recorder.isOn ? this.recorder.stop() : this.run((signal) => this.record(signal)));
     check.onclick = () => this.run((signal) => this.check(signal));
     moreTime.onclick = () => this.run((signal) => this.extend(signal));
     view.group.onkeydown = (event) => this.onKey(event);
@@ -59,15 +75,33 @@ export class Widget {
     const isEnter = event.key === "Enter" && event.target === this.view.answer && !event.isComposing;
     // By its place as well, since Alt changes the letter on a Mac.
     const isReplay = event.altKey && !event.ctrlKey && (event.key === "r" || event.code === "KeyR");
-    if (!isEnter && !isReplay) return;
+    if (isEnter && this.view.answer.value.trim()) this.view.buttons.check.click();
+    else if (isEnter || isReplay) this.play();
+    else if (!this.challenge || !this.view.tiles.onKey(event)) return;
     event.preventDefault();
     event.stopPropagation();
-    if (isEnter && this.view.answer.value.trim()) this.view.buttons.check.click();
-    else this.play();
   }
 
+  /** A recording that held the clip would be taken for a replay. */
   private play(): void {
+    this.recorder.stop();
     if (this.challenge) this.player.play();
+  }
+
+  private async record(signal: AbortSignal): Promise<void> {
+    this.player.stop();
+    this.view.say(this.text.asking);
+    await this.recorder.start(signal).catch(() => Promise.reject(new Refusal("microphone")));
+    if (!this.challenge) return this.expire();
+    this.player.stop();
+    this.view.answer.value = "";
+    this.view.buttons.record.textContent = this.text.stop;
+    this.view.say(this.text.recording);
+  }
+
+  private onRecorded(): void {
+    this.view.buttons.record.textContent = this.text.record;
+    if (!this.task) this.view.say(this.text.recorded);
   }
 
   private run(step: (signal: AbortSignal) => Promise<void>): void {
@@ -86,36 +120,47 @@ export class Widget {
   }
 
   /** The old clip stays until there is a new one, so that a refusal costs the user nothing. */
-  private async open(signal: AbortSignal, next?: Puzzle): Promise<void> {
+  private async open(signal: AbortSignal, pool?: string, next?: Puzzle): Promise<void> {
+    const { options, gateway } = this;
     this.player.stop();
+    this.recorder.stop();
+    if (!this.ways.isKnown) void gateway.offers(options.sitekey).then((offers) => this.ways.offer(offers));
     this.view.say(this.text.preparing);
-    const opened = await this.gateway.open(this.options, signal, next);
+    const opened = await gateway.open({ options, pool, trace: this.trace.steps }, signal, next);
+    const picture = "id" in opened && opened.design === "Grid" && (await gateway.picture(opened));
     signal.throwIfAborted();
     this.giveUp();
     if ("passed" in opened) return this.accept(opened);
     this.startClock(opened);
     const task = describe(opened, this.text);
-    this.player.load(this.gateway.audioUrl(opened), task.hasOwnSilence);
-    this.view.ask(task);
+    this.player.load(gateway.audioUrl(opened), task.hasOwnSilence);
+    if (picture) this.view.tiles.draw(picture);
+    // The focus moves first, since what had it may be about to go.
     this.view.show("challenge");
-    this.view.say(this.preface + task.round + this.text.ready, this.preface && !next ? "bad" : "");
+    this.view.ask(task);
+    this.ways.use(pool);
+    this.trace.restart();
+    this.view.say(this.preface + task.round + task.ready, this.preface && !next ? "bad" : "");
   }
 
   private async check(signal: AbortSignal): Promise<void> {
-    const answer = this.view.answer.value.trim();
-    if (!this.challenge) return;
+    const { challenge } = this;
+    if (!challenge) return;
+    const task = describe(challenge, this.text);
+    const answer = task.isGrid ? this.view.tiles.chosen : this.view.answer.value.trim() || this.recorder.recording;
     if (!answer) {
-      this.view.answer.focus();
-      return this.view.say(describe(this.challenge, this.text).empty, "bad");
+      this.view.prompt(task);
+      return this.view.say(task.empty, "bad");
     }
     this.player.stop();
+    this.recorder.stop();
     this.view.say(this.text.checking);
-    const verdict = await this.gateway.answer(this.challenge, answer);
+    const verdict = await this.gateway.answer(challenge, await answer, this.trace.steps);
     signal.throwIfAborted();
     this.close();
     if (verdict.passed) return this.accept(verdict);
     this.preface = `${verdict.next ? this.text.right : this.text.wrong} `;
-    return this.open(signal, verdict.next);
+    return this.open(signal, this.ways.pool, verdict.next);
   }
 
   private async extend(signal: AbortSignal): Promise<void> {
@@ -165,6 +210,8 @@ export class Widget {
   private close(): void {
     this.timers.splice(0).forEach(clearTimeout);
     this.player.stop();
+    this.recorder.discard();
+    this.view.buttons.record.textContent = this.text.record;
     this.challenge = undefined;
   }
 
@@ -177,7 +224,11 @@ export class Widget {
   }
 
   private explain({ code, message, retryAfter }: Refusal): string {
-    if (retryAfter) return this.text.busy.replace("{seconds}", `${retryAfter}`);
+    const orSwitch = this.ways.group.hidden ? "" : ` ${this.text.orSwitch}`;
+    const instead = (this.challenge?.allowTyping ? ` ${this.text.orType}` : "") + orSwitch;
+    if (retryAfter) return this.text.busy.replace("{seconds}", `${retryAfter}`) + instead;
+    if (code === "microphone") return this.text.noMicrophone + instead;
+    if (code === "bad-recording") return this.text.badRecording + instead;
     if (code === "audio") return this.text.noAudio;
     if (code === "no-more-time") return this.text.noMoreTime;
     if (!MISCONFIGURED.includes(code)) return this.text.offline;

@@ -1,4 +1,4 @@
-//! A challenge's audio: the stored bytes, the same every time, whole or in ranges.
+//! A challenge's audio and picture: the stored bytes, the same every time.
 
 use std::ops::Range;
 
@@ -29,7 +29,7 @@ pub async fn audio(
     ChallengeId(id): ChallengeId,
     request: HeaderMap,
 ) -> Result<Response, Refusal> {
-    let wav = gateway.audio(id).await?;
+    let (wav, _) = gateway.media(id).await?;
     let size = wav.len();
     let headers = [
         (header::CONTENT_TYPE, "audio/wav"),
@@ -56,6 +56,22 @@ pub async fn audio(
             }
         },
     )
+}
+
+/// Fetch a grid's picture: nine square tiles in three rows, numbered from 1 as one reads.
+#[utoipa::path(get, path = "/v1/challenges/{id}/picture", tag = "widget",
+    params(("id" = String, Path)),
+    responses(
+        (status = OK, description = "A PNG file", content_type = "image/png"),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn picture(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+) -> Result<Response, Refusal> {
+    let png = gateway.media(id).await?.1.ok_or(Refusal::NotFound)?;
+    Ok(([(header::CONTENT_TYPE, "image/png")], png).into_response())
 }
 
 /// `None` for a header that is to be ignored, as RFC 9110 allows for several ranges.

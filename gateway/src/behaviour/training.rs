@@ -1,0 +1,171 @@
+//! `train-behaviour`: fits the SVMs on a team's own labelled log, and stores them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use captchapool_pool::store::Connector;
+use captchapool_pool::{Pool, Role};
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
+use serde::Deserialize;
+
+use super::Behaviour;
+use super::model::{Example, FEWEST_EXAMPLES, Model};
+use crate::difficulty::Suspicion;
+use crate::pools::PoolFlags;
+
+const MAX_LOG_BYTES: u64 = 256 << 20;
+/// Of each label, with a pointer and without. An SVM's cost grows with the square.
+const MOST_EXAMPLES: usize = 1000;
+const HELD_OUT_EVERY: usize = 5;
+
+#[derive(clap::Args)]
+pub struct TrainFlags {
+    /// JSON lines, each with the `behaviour` that /siteverify gave, and a `label` of person or bot
+    #[arg(long, value_name = "FILE")]
+    log: PathBuf,
+
+    /// The gateway's own pool, as a folder or s3://bucket/prefix [default: the manifest's]
+    #[arg(long, value_name = "URI", required_unless_present = "file")]
+    store: Option<String>,
+
+    /// That pool's manifest
+    #[arg(short, long, value_name = "POOL.yaml")]
+    file: Option<PathBuf>,
+
+    /// The S3 service, instead of spec.storage.endpoint
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Line {
+    label: String,
+    behaviour: Option<Behaviour>,
+}
+
+impl TrainFlags {
+    /// Returns what to print.
+    pub async fn train(self) -> Result<String> {
+        let mut bytes = Vec::new();
+        let log = File::open(&self.log);
+        (log.and_then(|file| file.take(MAX_LOG_BYTES + 1).read_to_end(&mut bytes)))
+            .with_context(|| format!("cannot read {}", self.log.display()))?;
+        let examples = parse(&bytes).with_context(|| self.log.display().to_string())?;
+        let (held_out, taught) = split(examples);
+        let mut model = Model::simulated()?;
+        let refitted = model.refit(&taught)?;
+        ensure!(
+            refitted.contains(&true),
+            "{} needs more lines: after a fifth is held out, {FEWEST_EXAMPLES} of people and as \
+             many of bots, all with a mouse or all without",
+            self.log.display()
+        );
+
+        let flags = PoolFlags {
+            file: self.file,
+            store: self.store,
+            ..PoolFlags::default()
+        };
+        let manifest = flags.manifest()?;
+        let (store, access) = flags.location(manifest.as_ref(), self.endpoint.as_deref())?;
+        let pool = Pool::new(Connector::new(3).open(&store, &access).await?);
+        let file = serde_json::to_vec(&model)?.into();
+        let version = pool.write_model(Role::Behaviour, "a labelled log", taught.len(), file);
+        let version = version.await?;
+        Ok(format!(
+            "{}Stored version {version}. To use it, set spec.gateway.behaviourModel to that.",
+            describe(&model, &held_out, refitted)
+        ))
+    }
+}
+
+/// A line with no `behaviour` came from a client that sent no trace, and is passed over.
+fn parse(bytes: &[u8]) -> Result<Vec<Example>> {
+    ensure!(
+        bytes.len() as u64 <= MAX_LOG_BYTES,
+        "it is larger than {MAX_LOG_BYTES} bytes"
+    );
+    let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
+    let mut examples = Vec::new();
+    for (line, number) in text
+        .lines()
+        .zip(1..)
+        .filter(|(line, _)| !line.trim().is_empty())
+    {
+        let line: Line =
+            serde_json::from_str(line).map_err(|error| anyhow!("line {number}: {error}"))?;
+        let is_bot = match line.label.trim().to_lowercase().as_str() {
+            "bot" => true,
+            "person" | "human" => false,
+            _ => return Err(anyhow!("line {number}: the label must be person or bot")),
+        };
+        examples.extend(line.behaviour.map(|seen| (seen, is_bot)));
+    }
+    Ok(examples)
+}
+
+/// Those that are held out, and those to learn from.
+fn split(mut examples: Vec<Example>) -> (Vec<Example>, Vec<Example>) {
+    let group = |(seen, is_bot): &Example| (seen.has_pointer(), *is_bot);
+    examples.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
+    examples.sort_by_key(group);
+    let (mut held_out, mut taught) = (Vec::new(), Vec::new());
+    for alike in examples.chunk_by(|a, b| group(a) == group(b)) {
+        let (some, rest) = alike.split_at(alike.len() / HELD_OUT_EVERY);
+        held_out.extend_from_slice(some);
+        taught.extend(rest.iter().take(MOST_EXAMPLES).cloned());
+    }
+    (held_out, taught)
+}
+
+fn describe(model: &Model, held_out: &[Example], refitted: [bool; 2]) -> String {
+    let line = |((name, has_pointer), is_refitted): ((&str, bool), bool)| {
+        let suspects = |of_bots: bool| {
+            let own = held_out
+                .iter()
+                .filter(|(seen, is_bot)| seen.has_pointer() == has_pointer && *is_bot == of_bots);
+            let bands: Vec<_> = own
+                .map(|(seen, _)| Suspicion::of(model.score(seen)))
+                .collect();
+            let raised = bands.iter().filter(|band| **band != Suspicion::Low).count();
+            format!("{raised} of {}", bands.len())
+        };
+        let source = if is_refitted {
+            "this log"
+        } else {
+            "simulated traces, for want of lines"
+        };
+        format!(
+            "{name} a mouse: fitted on {source}. Of those held out it suspects {} people and {} bots.\n",
+            suspects(false),
+            suspects(true)
+        )
+    };
+    let groups = [("With", true), ("Without", false)];
+    groups.into_iter().zip(refitted).map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(captchapool_tests::seeded(256))]
+
+        #[test]
+        fn a_bad_line_is_placed_by_its_number(good in 0usize..5, junk in "[!-~]{1,20}") {
+            let line = serde_json::json!({"label": " Bot", "behaviour": Behaviour::default(), "id": 7});
+            let log = format!("\u{feff}{}\r\n", format!("{line}\r\n").repeat(good));
+            prop_assert_eq!(parse(log.as_bytes()).unwrap().len(), good);
+            let error = parse((log + &junk).as_bytes()).unwrap_err().to_string();
+            let place = format!("line {}:", good + 2);
+            prop_assert!(error.starts_with(&place));
+        }
+    }
+}

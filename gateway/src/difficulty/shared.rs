@@ -1,0 +1,96 @@
+//! Keeps the tables in the pool's store, so that replicas learn together and a restart loses nothing.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use captchapool_pool::{Pool, PoolError};
+use jiff::{SignedDuration, Timestamp};
+use parking_lot::{Mutex, RwLock};
+use serde::{Deserialize, Serialize};
+use tracing::warn;
+
+use super::policy::{Bounds, Lesson, Table};
+use super::situation::Situation;
+
+pub const SYNC_INTERVAL: Duration = Duration::from_secs(5);
+/// While the store is down, later ones are dropped.
+const MAX_UNSHARED: usize = 100_000;
+const RACES_TO_RUN: usize = 4;
+/// A table whose levels are gone from the sites file is forgotten after this long.
+const KEPT: SignedDuration = SignedDuration::from_hours(90 * 24);
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Experience {
+    /// By a ladder's key, each with when it last learnt.
+    tables: BTreeMap<String, (Timestamp, Table)>,
+}
+
+#[derive(Default)]
+pub struct SharedTables {
+    /// With its number in the store.
+    known: RwLock<(u64, Experience)>,
+    unshared: Mutex<Vec<(String, Bounds, Lesson)>>,
+    syncing: tokio::sync::Mutex<()>,
+}
+
+impl SharedTables {
+    pub fn choose(&self, key: &str, bounds: Bounds, situation: Situation, luck: f64) -> usize {
+        match self.known.read().1.tables.get(key) {
+            Some((_, table)) => table.choose(bounds, situation, luck),
+            None => Table::default().choose(bounds, situation, luck),
+        }
+    }
+
+    /// It counts from the next `sync`.
+    pub fn note(&self, key: String, bounds: Bounds, lesson: Lesson) {
+        let mut unshared = self.unshared.lock();
+        if unshared.len() < MAX_UNSHARED {
+            unshared.push((key, bounds, lesson));
+        }
+    }
+
+    /// Reads what others have learnt, and adds this replica's lessons to it.
+    pub async fn sync(&self, pool: &Pool) -> Result<(), PoolError> {
+        let _alone = self.syncing.lock().await;
+        for _ in 0..RACES_TO_RUN {
+            let latest = self.catch_up(pool).await?;
+            let lessons = self.unshared.lock().clone();
+            if lessons.is_empty() {
+                break;
+            }
+            let (mut next, now) = (self.known.read().1.clone(), Timestamp::now());
+            for (key, bounds, lesson) in &lessons {
+                let (learnt_at, table) = next.tables.entry(key.clone()).or_default();
+                table.learn(*bounds, *lesson);
+                *learnt_at = now;
+            }
+            next.tables
+                .retain(|_, (at, _)| now.duration_since(*at) < KEPT);
+            if pool.write_experience(latest + 1, &next).await? {
+                self.unshared.lock().drain(..lessons.len());
+                *self.known.write() = (latest + 1, next);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn catch_up(&self, pool: &Pool) -> Result<u64, PoolError> {
+        let latest = pool.latest_experience().await?;
+        if latest == self.known.read().0 {
+            return Ok(latest);
+        }
+        let read = match latest {
+            0 => Ok(Experience::default()),
+            _ => pool.read_experience(latest).await,
+        };
+        match read {
+            Err(error @ PoolError::Damaged { .. }) => {
+                warn!("going on from what was learnt before: {error}");
+                self.known.write().0 = latest;
+            }
+            read => *self.known.write() = (latest, read?),
+        }
+        Ok(latest)
+    }
+}

@@ -1,0 +1,98 @@
+//! The route that takes a spoken answer.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::http::header;
+use bytes::Bytes;
+use captchapool_pool::MAX_RECORDING_BYTES;
+use multer::{Constraints, Multipart, SizeLimit};
+use tokio::time::timeout;
+use utoipa::ToSchema;
+
+use super::extract::{ChallengeId, header_text};
+use super::listener::Patience;
+use super::reply::Problem;
+use super::visitor::{Verdict, verdict_on};
+use super::{MAX_BODY_BYTES, Shared};
+use crate::behaviour::Trace;
+use crate::recordings::{SCORING_TIME, UPLOAD_TIME};
+use crate::refusal::Refusal;
+
+pub const PATH: &str = "/v1/challenges/{id}/recording";
+pub const MAX_UPLOAD_BYTES: usize = MAX_RECORDING_BYTES + 2 * MAX_BODY_BYTES;
+
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it documents the parts that `read` takes")]
+struct SpokenAttempt {
+    /// Opus in WebM, Ogg or MP4, AAC in MP4, or WAV: at most 4 MiB and 20 s.
+    #[schema(format = Binary)]
+    recording: String,
+    /// As JSON.
+    trace: Option<Trace>,
+}
+
+/// Answer a `SpokenRepeat` challenge aloud.
+///
+/// Any body that is not multipart is taken for the recording. A refusal leaves the challenge open.
+#[utoipa::path(post, path = PATH, tag = "widget",
+    request_body(content = SpokenAttempt, content_type = "multipart/form-data"),
+    params(("id" = String, Path)),
+    responses(
+        (status = OK, description = "Right or wrong", body = Verdict),
+        (status = "default", description = "Refused", body = Problem),
+    ),
+)]
+pub async fn recording(
+    State(gateway): State<Shared>,
+    ChallengeId(id): ChallengeId,
+    request: Request,
+) -> Result<Json<Verdict>, Refusal> {
+    let turn = gateway.take_turn(id).await?;
+    if let Some(patience) = request.extensions().get::<Patience>() {
+        patience.allow(UPLOAD_TIME + SCORING_TIME);
+    }
+    let too_slow = |_| Refusal::BadRequest("the recording took too long to arrive".into());
+    let (file, trace) = timeout(UPLOAD_TIME, read(request))
+        .await
+        .map_err(too_slow)??;
+    let outcome = gateway.answer_aloud(turn, file, trace.as_deref()).await?;
+    Ok(Json(verdict_on(&gateway, outcome)))
+}
+
+async fn read(request: Request) -> Result<(Bytes, Option<Trace>), Refusal> {
+    let (head, body) = request.into_parts();
+    let Ok(boundary) = multer::parse_boundary(header_text(&head.headers, header::CONTENT_TYPE))
+    else {
+        let file = axum::body::to_bytes(body, MAX_RECORDING_BYTES).await;
+        return Ok((file.map_err(|_| Refusal::TooLarge)?, None));
+    };
+    let limits = SizeLimit::new()
+        .whole_stream(MAX_UPLOAD_BYTES as u64)
+        .per_field(MAX_BODY_BYTES as u64)
+        .for_field("recording", MAX_RECORDING_BYTES as u64);
+    let limits = Constraints::new().size_limit(limits);
+    let mut parts = Multipart::with_constraints(body.into_data_stream(), boundary, limits);
+    let (mut file, mut trace) = (None, None);
+    while let Some(part) = parts.next_field().await? {
+        match part.name() {
+            Some("recording") => file = Some(part.bytes().await?),
+            Some("trace") => {
+                let parsed = serde_json::from_slice(&part.bytes().await?);
+                trace = parsed.map_err(|error| Refusal::BadRequest(format!("trace: {error}")))?;
+            }
+            _ => {}
+        }
+    }
+    let missing = || Refusal::BadRequest("the form has no part named recording".into());
+    Ok((file.ok_or_else(missing)?, trace))
+}
+
+impl From<multer::Error> for Refusal {
+    fn from(error: multer::Error) -> Self {
+        use multer::Error::{FieldSizeExceeded, StreamSizeExceeded};
+        match error {
+            FieldSizeExceeded { .. } | StreamSizeExceeded { .. } => Self::TooLarge,
+            _ => Self::BadRequest("the form is incomplete or malformed".into()),
+        }
+    }
+}

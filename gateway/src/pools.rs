@@ -1,0 +1,164 @@
+//! The pools that a gateway serves: its own, and any that `--pool` adds.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use captchapool_crds::spec::{Challenge, Design};
+use captchapool_crds::{CaptchaPool, parse_manifest};
+use captchapool_pool::design::{self, Question};
+use captchapool_pool::store::S3Access;
+use captchapool_pool::{ClipSecret, Pool};
+use prometheus_client::metrics::gauge::Gauge;
+use url::Url;
+
+use crate::Gateway;
+use crate::refusal::Refusal;
+use crate::settings::read_small;
+use crate::shelf::Shelf;
+
+/// Where one pool is, as flags give it.
+#[derive(Clone, Default)]
+pub struct PoolFlags {
+    pub file: Option<PathBuf>,
+    pub store: Option<String>,
+    pub keys: Option<PathBuf>,
+    pub listener: Option<Url>,
+}
+
+#[derive(Clone)]
+pub struct PoolSettings {
+    pub name: String,
+    pub store: String,
+    pub access: S3Access,
+    pub challenge: Challenge,
+    /// How long a claimed batch may be served.
+    pub shelf_life: Duration,
+    pub keys: PathBuf,
+    pub listener: Option<Url>,
+}
+
+pub struct Served {
+    /// Its place among the gateway's pools.
+    pub index: usize,
+    pub settings: PoolSettings,
+    pub pool: Pool,
+    pub shelf: Shelf,
+    pub store_up: Gauge,
+}
+
+impl PoolFlags {
+    /// `POOL.yaml`, and then any of `,store=URI`, `,keys=FILE` and `,listener=URL`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let mut parts = text.split(',');
+        let mut flags = Self {
+            file: parts.next().map(PathBuf::from),
+            ..Self::default()
+        };
+        for part in parts {
+            match part.split_once('=') {
+                Some(("store", uri)) => flags.store = Some(uri.into()),
+                Some(("keys", file)) => flags.keys = Some(file.into()),
+                Some(("listener", url)) => flags.listener = Some(parse_listener(url)?),
+                _ => bail!("{part:?} is not store=URI, keys=FILE or listener=URL"),
+            }
+        }
+        Ok(flags)
+    }
+
+    pub fn manifest(&self) -> Result<Option<CaptchaPool>> {
+        let read = |path: &PathBuf| {
+            parse_manifest(&read_small(path)?).with_context(|| path.display().to_string())
+        };
+        self.file.as_ref().map(read).transpose()
+    }
+
+    pub fn location(
+        &self,
+        manifest: Option<&CaptchaPool>,
+        endpoint: Option<&str>,
+    ) -> Result<(String, S3Access)> {
+        let store = (self.store.clone()).or_else(|| Some(manifest?.store_uri()));
+        let store = store.unwrap_or_default();
+        ensure!(
+            store.contains("://") || Path::new(&store).is_dir(),
+            "there is no folder {store:?}; fill one with `captchapool-generator generate --store`"
+        );
+        let storage = manifest.map(|pool| &pool.spec.storage);
+        let access = S3Access {
+            endpoint: (endpoint.map(String::from)).or_else(|| storage?.endpoint.clone()),
+            region: storage.and_then(|storage| storage.region.clone()),
+            credentials: None,
+        };
+        Ok((store, access))
+    }
+
+    pub fn resolve(
+        self,
+        manifest: Option<&CaptchaPool>,
+        endpoint: Option<&str>,
+        default_keys: impl FnOnce() -> Result<PathBuf>,
+    ) -> Result<PoolSettings> {
+        let spec = manifest.map(|pool| &pool.spec);
+        let name = manifest.and_then(|pool| pool.metadata.name.clone());
+        let name = name.unwrap_or("default".into());
+        let (store, access) = self.location(manifest, endpoint)?;
+        let challenge = spec.map(|spec| spec.challenge.clone()).unwrap_or_default();
+        ensure!(
+            challenge.design != Design::SpokenRepeat || self.listener.is_some(),
+            "the pool {name} is SpokenRepeat, and needs the URL of its listener; start one with \
+             `captchapool-generator listen`"
+        );
+        Ok(PoolSettings {
+            name,
+            store,
+            access,
+            challenge,
+            shelf_life: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
+            keys: self.keys.map_or_else(default_keys, Ok)?,
+            listener: self.listener,
+        })
+    }
+}
+
+pub fn parse_listener(text: &str) -> Result<Url> {
+    let url = Url::parse(text).ok().filter(|url| url.scheme() == "http");
+    url.with_context(|| format!("{text:?} is not a URL such as http://127.0.0.1:8081"))
+}
+
+impl PoolSettings {
+    /// The clips in a row that pass. A clip that the manifest does not describe says so itself.
+    pub fn rounds(&self, clip: &ClipSecret) -> u32 {
+        match &clip.script {
+            Some(script) if script.question.design != self.challenge.design => script.rounds,
+            _ => design::rounds(&self.challenge),
+        }
+    }
+
+    /// Only the manifest says whether a sentence is to be typed or spoken.
+    pub fn question(&self, clip: &ClipSecret) -> Question {
+        let mut question = clip.question();
+        if question.design == self.challenge.design.of_clips() {
+            question.design = self.challenge.design;
+        }
+        question
+    }
+
+    pub fn takes_text(&self, design: Design) -> bool {
+        let spoken = self.challenge.spoken_repeat.as_ref();
+        design != Design::SpokenRepeat || spoken.is_some_and(|spoken| spoken.allow_typing)
+    }
+}
+
+impl Gateway {
+    /// The pool whose manifest sets the gateway up, and that calls are served from.
+    pub fn own(&self) -> &Served {
+        &self.pools[0]
+    }
+
+    /// No name stands for the gateway's own.
+    pub fn pool(&self, name: &str) -> Result<&Served, Refusal> {
+        let is_named = |served: &&Served| name.is_empty() || served.settings.name == name;
+        self.pools.iter().find(is_named).ok_or(Refusal::UnknownPool)
+    }
+}
