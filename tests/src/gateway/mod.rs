@@ -1,11 +1,12 @@
 //! The gateway as a process, the stock that it serves, and a visitor who knows the answers.
 
+pub mod listener;
 pub mod phone;
 pub mod sipp;
 mod stock;
 mod visitor;
 
-pub use stock::{REVISION, Stock, answer_of, numbered_clip, scripted_clip};
+pub use stock::{GRID_PNG, REVISION, Stock, answer_of, grid_clip, numbered_clip, scripted_clip};
 pub use visitor::{Reply, Visitor, solve};
 
 use std::process::Command;
@@ -65,6 +66,12 @@ impl Gateway {
 
     pub fn start(stock: &Stock, overrides: Value) -> Self {
         Self::spawn(stock, Self::command(stock, overrides))
+    }
+
+    pub fn start_with(stock: &Stock, overrides: Value, flags: &[String]) -> Self {
+        let mut command = Self::command(stock, overrides);
+        command.args(flags);
+        Self::spawn(stock, command)
     }
 
     pub fn spawn(stock: &Stock, mut command: Command) -> Self {

@@ -10,13 +10,21 @@ use captchapool_pool::design::{Question, Script};
 use captchapool_pool::store::{FolderStore, Store};
 use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
 use jiff::Timestamp;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use super::{ORIGIN, SECRET, sites_file};
-use crate::block_on;
+use super::{ORIGIN, SECRET, SITE, sites_file};
 use crate::s3::{BUCKET, S3Server};
+use crate::{block_on, merge, spec_cases};
 
 pub const REVISION: &str = "0123456789ab";
+
+/// Three pixels by three, each of another grey.
+pub const GRID_PNG: &[u8] = b"\
+    \x89\x50\x4e\x47\x0d\x0a\x1a\x0a\x00\x00\x00\x0d\x49\x48\x44\x52\x00\x00\x00\x03\x00\x00\
+    \x00\x03\x08\x00\x00\x00\x00\x73\x43\xea\x63\x00\x00\x00\x14\x49\x44\x41\x54\x78\x9c\x63\
+    \x60\x90\xb3\x61\x88\xaa\x98\xc6\xb0\xe5\xd2\x07\x00\x10\x38\x04\x39\x43\x9f\xd4\xa0\x00\
+    \x00\x00\x00\x49\x45\x4e\x44\xae\x42\x60\x82";
 
 const WORD_BYTES: usize = 8;
 
@@ -73,6 +81,25 @@ impl Stock {
         std::fs::rename(self.path("new"), self.path(name)).expect("it is writable");
     }
 
+    /// One more pool under the same keys, that holds `clips`. Returns the flag that serves it.
+    pub fn add_pool(&self, name: &str, challenge: Value, clips: &[Clip]) -> String {
+        std::fs::create_dir(self.path(name)).expect("it is writable");
+        let pool = Pool::new(Arc::new(FolderStore::new(self.path(name))));
+        for batch in clips.chunks(16) {
+            self.store_in(&pool, REVISION, batch);
+        }
+        let manifest = spec_cases::manifest(name, json!({"challenge": challenge}));
+        self.write(&format!("{name}.json"), &manifest.to_string());
+        format!("--pool={name}.json,store={name}")
+    }
+
+    /// Makes the usual site the only one, with these further fields.
+    pub fn set_site(&self, fields: Value) {
+        let mut site = json!({"key": SITE, "origins": [ORIGIN], "secrets": [SECRET]});
+        merge(&mut site, fields);
+        self.write("sites.yaml", &json!({"sites": [site]}).to_string());
+    }
+
     pub fn with(self, batches: u32, clips: u32) -> Self {
         self.add(REVISION, batches, clips, 16_000);
         self
@@ -86,9 +113,13 @@ impl Stock {
     }
 
     pub fn store(&self, revision: &str, clips: &[Clip]) {
+        self.store_in(&self.pool, revision, clips);
+    }
+
+    fn store_in(&self, pool: &Pool, revision: &str, clips: &[Clip]) {
         let (run, count) = (Run::named("test"), clips.len() as u32);
         let id = BatchId::new(revision, &run, &self.keys, count, Timestamp::now());
-        block_on(self.pool.write_batch(&id, clips, &self.keys)).expect("the batch is stored");
+        block_on(pool.write_batch(&id, clips, &self.keys)).expect("the batch is stored");
     }
 
     pub fn unclaimed(&self) -> Vec<BatchId> {
@@ -141,6 +172,13 @@ pub fn scripted_clip(design: Design, subject: &str, answer: &str) -> Clip {
         body_ms: 0,
         pieces: Vec::new(),
     });
+    clip
+}
+
+/// A grid that asks for `subject`, with `answer` such as `2 5 9`. Its picture is [`GRID_PNG`].
+pub fn grid_clip(subject: &str, answer: &str) -> Clip {
+    let mut clip = scripted_clip(Design::Grid, subject, answer);
+    clip.wav = [&clip.wav, GRID_PNG].concat().into();
     clip
 }
 
