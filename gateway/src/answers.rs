@@ -63,7 +63,7 @@ impl Gateway {
     ) -> Result<Outcome, Refusal> {
         let (served, taken) = (self.pool(&open.route.pool)?, age(open.issued_ms));
         let is_hasty = taken.as_millis() < open.least_ms.into();
-        let suspicion = self.scorer.assess(trace, is_hasty);
+        let suspicion = self.scorer.assess_answer(trace, is_hasty);
         self.metrics.suspicion.observe(suspicion.score);
         if !is_right {
             self.metrics

@@ -98,6 +98,9 @@ impl Gateway {
         if 2 * puzzle.work < self.price(&puzzle.route, unsolved)? {
             return Err(Refusal::StalePuzzle);
         }
+        if puzzle.passed == 0 {
+            self.check_floor(&puzzle.route, client_tag).await?;
+        }
         self.check_rates(client_tag, &puzzle.page).await?;
         let served = self.pool(&puzzle.route.pool)?;
         let held = served.shelf.take()?;
@@ -229,4 +232,25 @@ fn length_ms(wav: &[u8]) -> u32 {
     (wav.len() as u64 * 1000)
         .checked_div(rate.into())
         .unwrap_or(0) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{from_value, json};
+
+    use super::*;
+    use crate::tokens::Pass;
+
+    #[test]
+    fn what_a_replica_sealed_before_an_upgrade_is_good_after_it() {
+        let page = json!({"s": "shop", "h": "shop.example"});
+        let puzzle = json!({"page": page, "work": 9, "epoch": "e", "issued_ms": 1, "passed": 0});
+        let read: Puzzle = from_value(puzzle.clone()).unwrap();
+        assert_eq!(json!(read), puzzle);
+        let open = json!({"p": page, "a": "purple", "r": "0123456789ab", "c": "00", "t": 1});
+        let open: Open = from_value(open).unwrap();
+        assert!(open.route.is_plain() && open.task.is_one_sentence() && open.least_ms == 0);
+        let pass: Pass = from_value(json!({"p": page, "t": 1})).unwrap();
+        assert_eq!(pass.suspicion.score, 0.5);
+    }
 }

@@ -51,17 +51,19 @@ impl PoolFlags {
     /// `POOL.yaml`, and then any of `,store=URI`, `,keys=FILE` and `,listener=URL`.
     pub fn parse(text: &str) -> Result<Self> {
         let mut parts = text.split(',');
+        let file = parts.next().filter(|file| !file.is_empty());
         let mut flags = Self {
-            file: parts.next().map(PathBuf::from),
+            file: Some(file.context("the pool's manifest comes first")?.into()),
             ..Self::default()
         };
         for part in parts {
-            match part.split_once('=') {
-                Some(("store", uri)) => flags.store = Some(uri.into()),
-                Some(("keys", file)) => flags.keys = Some(file.into()),
-                Some(("listener", url)) => flags.listener = Some(parse_listener(url)?),
+            let is_repeated = match part.split_once('=').filter(|(_, value)| !value.is_empty()) {
+                Some(("store", uri)) => flags.store.replace(uri.into()).is_some(),
+                Some(("keys", file)) => flags.keys.replace(file.into()).is_some(),
+                Some(("listener", url)) => flags.listener.replace(parse_listener(url)?).is_some(),
                 _ => bail!("{part:?} is not store=URI, keys=FILE or listener=URL"),
-            }
+            };
+            ensure!(!is_repeated, "{part:?} sets something that is already set");
         }
         Ok(flags)
     }
@@ -122,7 +124,9 @@ impl PoolFlags {
 }
 
 pub fn parse_listener(text: &str) -> Result<Url> {
-    let url = Url::parse(text).ok().filter(|url| url.scheme() == "http");
+    // Without the slash, joining a route to it would drop the end of its path.
+    let url = Url::parse(&format!("{}/", text.trim_end_matches('/')));
+    let url = url.ok().filter(|url| url.scheme() == "http");
     url.with_context(|| format!("{text:?} is not a URL such as http://127.0.0.1:8081"))
 }
 
@@ -160,5 +164,31 @@ impl Gateway {
     pub fn pool(&self, name: &str) -> Result<&Served, Refusal> {
         let is_named = |served: &&Served| name.is_empty() || served.settings.name == name;
         self.pools.iter().find(is_named).ok_or(Refusal::UnknownPool)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(captchapool_tests::seeded(256))]
+
+        #[test]
+        fn a_pool_flag_is_read_in_any_order_and_refuses_a_stray_or_repeated_part(
+            value in "[ -+--~]{1,12}",
+            order in Just(vec![0usize, 1, 2]).prop_shuffle(),
+            stray in "(store|keys|listener|[a-z]{0,5})(=[a-z]{0,3})?",
+        ) {
+            let parts = [format!("store={value}"), format!("keys={value}"), "listener=http://ears:81/a".into()];
+            let text = order.iter().fold("p.yaml".to_owned(), |text, at| text + "," + &parts[*at]);
+            let flags = PoolFlags::parse(&text).unwrap();
+            prop_assert_eq!((flags.file, flags.keys), (Some("p.yaml".into()), Some(value.clone().into())));
+            prop_assert_eq!(flags.store, Some(value));
+            prop_assert_eq!(flags.listener.unwrap().join("v1").unwrap().to_string(), "http://ears:81/a/v1");
+            prop_assert!(PoolFlags::parse(&(text + "," + &stray)).is_err());
+        }
     }
 }

@@ -8,12 +8,12 @@ use captchapool_crds::spec::Design;
 use captchapool_pool::{Finding, MAX_RECORDING_SECONDS, Recording};
 use parking_lot::Mutex;
 use reqwest::{Client, StatusCode};
-use tokio::sync::{Semaphore, SemaphorePermit};
 use tracing::warn;
 
 use crate::Gateway;
 use crate::answers::Outcome;
 use crate::behaviour::Event;
+use crate::challenges::Open;
 use crate::pools::Served;
 use crate::refusal::Refusal;
 use crate::state::{Id, Kind};
@@ -23,13 +23,16 @@ pub const UPLOAD_TIME: Duration = Duration::from_secs(20);
 pub const SCORING_TIME: Duration = Duration::from_secs(25);
 /// Each is in memory a few times over.
 const MOST_AT_ONCE: usize = 16;
+/// Or one client that uploads slowly could hold every place.
+const MOST_OF_A_CLIENT: usize = 4;
 /// Of one challenge, so that nobody holds a place for long with recordings that do not count.
 const MOST_TRIES: u32 = 8;
 const TRIES_WINDOW: Duration = Duration::from_secs(600);
 
 pub struct Listeners {
     client: Client,
-    places: Semaphore,
+    /// The challenge and the client of each recording in hand.
+    places: Mutex<Vec<(Id, Id)>>,
     complaint: Mutex<String>,
 }
 
@@ -38,7 +41,16 @@ pub struct Turn<'a> {
     id: Id,
     served: &'a Served,
     sentence: String,
-    _place: SemaphorePermit<'a>,
+    listeners: &'a Listeners,
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.listeners
+            .places
+            .lock()
+            .retain(|(id, _)| *id != self.id);
+    }
 }
 
 impl Listeners {
@@ -55,8 +67,24 @@ impl Listeners {
             .timeout(SCORING_TIME);
         Ok(Self {
             client: client.build()?,
-            places: Semaphore::new(MOST_AT_ONCE),
+            places: Mutex::default(),
             complaint: Mutex::default(),
+        })
+    }
+
+    fn admit<'a>(&'a self, id: Id, served: &'a Served, open: Open) -> Option<Turn<'a>> {
+        let (mut places, client_tag) = (self.places.lock(), open.client_tag());
+        let has_room = places.len() < MOST_AT_ONCE
+            && places.iter().all(|(other, _)| *other != id)
+            && places.iter().filter(|(_, tag)| *tag == client_tag).count() < MOST_OF_A_CLIENT;
+        has_room.then(|| {
+            places.push((id, client_tag));
+            Turn {
+                id,
+                served,
+                sentence: open.answer,
+                listeners: self,
+            }
         })
     }
 }
@@ -70,23 +98,18 @@ impl Gateway {
                 "this challenge takes no recording".into(),
             ));
         }
-        let place = self.listeners.places.try_acquire();
-        let place = place.map_err(|_| Refusal::ListenerBusy)?;
-        if self
-            .state
-            .add((Kind::Recordings, id), 1, TRIES_WINDOW)
-            .await?
-            > MOST_TRIES
-        {
+        let turn = self.listeners.admit(id, self.pool(&open.route.pool)?, open);
+        let turn = turn.ok_or(Refusal::ListenerBusy)?;
+        if self.count_tries(id, 1).await? > MOST_TRIES {
             self.skip(id).await?;
             return Err(Refusal::ChallengeGone);
         }
-        Ok(Turn {
-            id,
-            served: self.pool(&open.route.pool)?,
-            sentence: open.answer,
-            _place: place,
-        })
+        Ok(turn)
+    }
+
+    async fn count_tries(&self, id: Id, change: i32) -> Result<u32, Refusal> {
+        let key = (Kind::Recordings, id);
+        Ok(self.state.add(key, change, TRIES_WINDOW).await?)
     }
 
     /// The challenge stays open unless the recording was scored.
@@ -98,7 +121,7 @@ impl Gateway {
     ) -> Result<Outcome, Refusal> {
         let recording = Recording {
             nonce: rand::random(),
-            sentence: turn.sentence,
+            sentence: turn.sentence.clone(),
             clip: self.media(turn.id).await?.0,
             file,
         };
@@ -111,6 +134,10 @@ impl Gateway {
                 "the listener of {} fails: {complaint}",
                 turn.served.settings.name
             );
+        }
+        if !matches!(scored, Ok(Some(_))) {
+            // The fault is not the visitor's.
+            self.count_tries(turn.id, -1).await.ok();
         }
         let finding = scored.map_err(|_| Refusal::ListenerUnavailable)?;
         let finding = finding.ok_or(Refusal::ListenerBusy)?;

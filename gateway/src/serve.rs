@@ -8,13 +8,13 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use captchapool_pool::Pool;
 use captchapool_pool::store::Connector;
-use futures::{FutureExt, future};
+use futures::{FutureExt, TryFutureExt, future};
 use prometheus_client::metrics::gauge::Gauge;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
-use tracing::{info, warn};
+use tracing::{error, info, warn};
 
 use crate::behaviour::Scorer;
 use crate::client::RequestLimit;
@@ -96,10 +96,13 @@ impl Service {
         if let Some(version) = gateway.settings.gateway.behaviour_model.clone() {
             let (scorer, pool) = (gateway.scorer.clone(), gateway.own().pool.clone());
             // It goes on trying in the background if the store is down.
-            let adopting = tokio::spawn(async move { scorer.adopt(&pool, &version).await });
-            timeout(FIRST_FETCH, adopting)
-                .await
-                .unwrap_or(Ok(Ok(())))??;
+            let mut adopting = Box::pin(async move { scorer.adopt(&pool, &version).await });
+            match timeout(FIRST_FETCH, &mut adopting).await {
+                Ok(adopted) => adopted?,
+                Err(_) => drop(tokio::spawn(adopting.inspect_err(|error| {
+                    error!("scoring behaviour with the simulated model: {error:#}");
+                }))),
+            }
         }
         Ok(Self { gateway, supplies })
     }

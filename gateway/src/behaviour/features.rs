@@ -125,6 +125,18 @@ mod tests {
         );
     }
 
+    proptest! {
+        #![proptest_config(captchapool_tests::seeded(64))]
+
+        #[test]
+        fn events_past_the_limit_change_nothing(times in prop::collection::vec(any::<u32>(), MAX_EVENTS..600)) {
+            let text = serde_json::json!(times.iter().map(|ms| ("k", ms, 0, 0)).collect::<Vec<_>>());
+            let trace: Trace = serde_json::from_str(&text.to_string()).unwrap();
+            prop_assert_eq!(Behaviour::of(&trace), Behaviour::of(&trace[..MAX_EVENTS]));
+            prop_assert_eq!(Behaviour::of(&trace).keys as usize, MAX_EVENTS);
+        }
+    }
+
     #[test]
     fn any_trace_gets_a_score_from_0_to_1() {
         let scorer = Scorer::simulated().unwrap();
@@ -134,7 +146,7 @@ mod tests {
         );
         let event = event.prop_map(|(kind, (ms, x, y))| Event(kind, ms, x, y));
         proptest!(captchapool_tests::seeded(256), |(trace in prop::collection::vec(event, 0..40))| {
-            prop_assert!((0.0..=1.0).contains(&scorer.assess(Some(&trace), false).score));
+            prop_assert!((0.0..=1.0).contains(&scorer.assess(Some(&trace)).score));
         });
     }
 }

@@ -70,10 +70,21 @@ impl Scorer {
         Ok(())
     }
 
-    pub fn assess(&self, trace: Option<&[Event]>, is_hasty: bool) -> Suspicion {
+    pub fn assess_answer(&self, trace: Option<&[Event]>, is_hasty: bool) -> Suspicion {
+        let mut suspicion = self.assess(trace);
+        // Nobody answers without a click or a key, so such a trace is no better than none.
+        if (suspicion.behaviour.as_ref()).is_some_and(|seen| seen.actions == 0) {
+            suspicion.score = suspicion.score.max(UNKNOWN);
+        }
+        if is_hasty {
+            suspicion.score = suspicion.score.max(HASTY);
+        }
+        suspicion
+    }
+
+    pub fn assess(&self, trace: Option<&[Event]>) -> Suspicion {
         let behaviour = trace.map(Behaviour::of);
         let score = (behaviour.as_ref()).map_or(UNKNOWN, |seen| self.0.read().score(seen));
-        let score = if is_hasty { score.max(HASTY) } else { score };
         Suspicion {
             score: (score * 100.0).round() / 100.0,
             behaviour,

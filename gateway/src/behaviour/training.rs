@@ -21,6 +21,7 @@ const MAX_LOG_BYTES: u64 = 256 << 20;
 /// Of each label, with a pointer and without. An SVM's cost grows with the square.
 const MOST_EXAMPLES: usize = 1000;
 const HELD_OUT_EVERY: usize = 5;
+const SHAPE: &str = "with a `label` and the `behaviour` that /siteverify gave";
 
 #[derive(clap::Args)]
 pub struct TrainFlags {
@@ -44,6 +45,7 @@ pub struct TrainFlags {
 #[derive(Deserialize)]
 struct Line {
     label: String,
+    #[serde(alias = "behavior")]
     behaviour: Option<Behaviour>,
 }
 
@@ -55,13 +57,14 @@ impl TrainFlags {
         (log.and_then(|file| file.take(MAX_LOG_BYTES + 1).read_to_end(&mut bytes)))
             .with_context(|| format!("cannot read {}", self.log.display()))?;
         let examples = parse(&bytes).with_context(|| self.log.display().to_string())?;
+        let census = census(&examples);
         let (held_out, taught) = split(examples);
         let mut model = Model::simulated()?;
         let refitted = model.refit(&taught)?;
         ensure!(
             refitted.contains(&true),
             "{} needs more lines: after a fifth is held out, {FEWEST_EXAMPLES} of people and as \
-             many of bots, all with a mouse or all without",
+             many of bots, all with a mouse or all without. It has {census}",
             self.log.display()
         );
 
@@ -87,7 +90,8 @@ impl TrainFlags {
 fn parse(bytes: &[u8]) -> Result<Vec<Example>> {
     ensure!(
         bytes.len() as u64 <= MAX_LOG_BYTES,
-        "it is larger than {MAX_LOG_BYTES} bytes"
+        "it is larger than {} MiB; give a sample of its lines",
+        MAX_LOG_BYTES >> 20
     );
     let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
     let mut examples = Vec::new();
@@ -96,8 +100,14 @@ fn parse(bytes: &[u8]) -> Result<Vec<Example>> {
         .zip(1..)
         .filter(|(line, _)| !line.trim().is_empty())
     {
-        let line: Line =
-            serde_json::from_str(line).map_err(|error| anyhow!("line {number}: {error}"))?;
+        let line: Line = serde_json::from_str(line).map_err(|error| {
+            // Its own place is always in line 1.
+            let reason = error.to_string();
+            let reason = reason.split(" at line ").next().unwrap_or_default();
+            anyhow!(
+                "line {number}: {reason:.100}; each line must be one whole JSON object, {SHAPE}"
+            )
+        })?;
         let is_bot = match line.label.trim().to_lowercase().as_str() {
             "bot" => true,
             "person" | "human" => false,
@@ -105,12 +115,25 @@ fn parse(bytes: &[u8]) -> Result<Vec<Example>> {
         };
         examples.extend(line.behaviour.map(|seen| (seen, is_bot)));
     }
+    ensure!(!examples.is_empty(), "it has no line {SHAPE}");
     Ok(examples)
+}
+
+fn census(examples: &[Example]) -> String {
+    let count = |wanted| examples.iter().filter(|one| group(one) == wanted).count();
+    let [with, without] = [true, false].map(|has_pointer| {
+        let [people, bots] = [false, true].map(|is_bot| count((has_pointer, is_bot)));
+        format!("{people} people and {bots} bots")
+    });
+    format!("{with} with a mouse, and {without} without")
+}
+
+fn group((seen, is_bot): &Example) -> (bool, bool) {
+    (seen.has_pointer(), *is_bot)
 }
 
 /// Those that are held out, and those to learn from.
 fn split(mut examples: Vec<Example>) -> (Vec<Example>, Vec<Example>) {
-    let group = |(seen, is_bot): &Example| (seen.has_pointer(), *is_bot);
     examples.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
     examples.sort_by_key(group);
     let (mut held_out, mut taught) = (Vec::new(), Vec::new());
@@ -159,7 +182,7 @@ mod tests {
         #![proptest_config(captchapool_tests::seeded(256))]
 
         #[test]
-        fn a_bad_line_is_placed_by_its_number(good in 0usize..5, junk in "[!-~]{1,20}") {
+        fn a_bad_line_is_placed_by_its_number(good in 1usize..5, junk in "[!-~]{1,20}") {
             let line = serde_json::json!({"label": " Bot", "behaviour": Behaviour::default(), "id": 7});
             let log = format!("\u{feff}{}\r\n", format!("{line}\r\n").repeat(good));
             prop_assert_eq!(parse(log.as_bytes()).unwrap().len(), good);

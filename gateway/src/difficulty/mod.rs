@@ -54,6 +54,10 @@ impl Route {
     pub fn is_plain(&self) -> bool {
         self.pool.is_empty() && self.work == 0
     }
+
+    fn level(&self) -> Option<usize> {
+        self.decision.as_ref().map(|decision| decision.level)
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -110,12 +114,11 @@ impl Gateway {
         let [a, b, ..] = self.config.get().sealer.tag(subject.as_bytes());
         let luck = f64::from(u16::from_le_bytes([a, b])) / 65_536.0;
         let chosen = (self.learner.tables).choose(&ladder.key, bounds, situation, luck);
-        // A level that has run dry gives way to a harder one, and never to an easier.
-        let is_stocked = |level: &usize| {
-            let served = self.pool(&ladder.levels[*level].pool);
-            served.is_ok_and(|served| served.shelf.count() > 0)
-        };
-        let level = (chosen..bounds.levels).find(is_stocked).unwrap_or(chosen);
+        // A level that has run dry gives way to a harder one, or else an easier that the floor allows.
+        let easier = (bounds.allowed(situation).start..chosen).rev();
+        let level = ((chosen..bounds.levels).chain(easier))
+            .find(|level| self.is_stocked(&ladder.levels[*level].pool))
+            .unwrap_or(chosen);
         Route {
             pool: ladder.levels[level].pool.clone(),
             work: ladder.levels[level].work,
@@ -128,6 +131,22 @@ impl Gateway {
                 made_ms: now_ms(),
             }),
         }
+    }
+
+    fn is_stocked(&self, pool: &str) -> bool {
+        self.pool(pool).is_ok_and(|served| served.shelf.count() > 0)
+    }
+
+    /// Puzzles are free, so a suspect could save up easy ones, or fetch them from another address.
+    pub async fn check_floor(&self, route: &Route, client_tag: Id) -> Result<(), Refusal> {
+        let is_under = |decision: &Decision| decision.level < decision.bounds.floor;
+        if route.decision.as_ref().is_some_and(is_under) {
+            let history = self.history(client_tag).await?;
+            if history.situation(Suspicion::Low).is_floored() {
+                return Err(Refusal::StalePuzzle);
+            }
+        }
+        Ok(())
     }
 
     /// Once its first clip is handed out, so that nothing is learnt from a puzzle that cost nothing.
@@ -166,11 +185,9 @@ impl Gateway {
         let harder = ladder
             .filter(|_| policy::is_found_out(decision.situation, ending, suspicion))
             .map(|ladder| self.decide(ladder, client_tag, &history, suspicion))
-            .filter(|next| {
-                next.decision
-                    .as_ref()
-                    .is_some_and(|next| next.level > decision.level)
-            });
+            .filter(|next| next.level() > Some(decision.level))
+            // With no clip to give, suspicion by itself would have refused a right answer.
+            .filter(|next| self.is_stocked(&next.pool));
         let ending = harder.as_ref().map_or(ending, |_| Ending::Escalated);
         if self.claim(decision).await {
             self.note(decision, ending, suspicion, &history);

@@ -54,7 +54,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    fn allowed(self, situation: Situation) -> std::ops::Range<usize> {
+    pub fn allowed(self, situation: Situation) -> std::ops::Range<usize> {
         (if situation.is_floored() {
             self.floor
         } else {
@@ -151,6 +151,23 @@ mod tests {
 
     proptest! {
         #![proptest_config(captchapool_tests::seeded(256))]
+
+        #[test]
+        fn a_table_stays_bounded_and_chooses_the_same_once_stored(
+            lessons in prop::collection::vec((0.0..1.0, 0..4usize, -1..=1, any::<bool>()), 0..300),
+        ) {
+            let situation = |score| History::default().situation(Suspicion::of(score));
+            let mut table = Table::default();
+            for (score, level, reward, goes_on) in lessons {
+                let (before, after) = (situation(score), goes_on.then(|| situation(1.0 - score)));
+                table.learn(BOUNDS, Lesson { before, level, reward: reward.into(), after });
+            }
+            prop_assert!(table.0.iter().all(|(value, _)| value.abs() <= 1.0 / (1.0 - DISCOUNT) + 1e-9));
+            let stored: Table = serde_json::from_str(&serde_json::json!(table).to_string()).unwrap();
+            for now in [0.0, 0.5, 1.0].map(situation) {
+                prop_assert_eq!(stored.choose(BOUNDS, now, 0.5), table.choose(BOUNDS, now, 0.5));
+            }
+        }
 
         /// The bot passes only what is easiest, to make that look best.
         #[test]

@@ -32,15 +32,17 @@ type Reward = fn(Ending, Suspicion) -> f64;
 enum Strategy {
     Fixed(usize),
     Floor,
+    Rule,
     Learning(Reward),
 }
 
-const STRATEGIES: [(&str, Strategy); 7] = [
+const STRATEGIES: [(&str, Strategy); 8] = [
     ("Always level 1", Strategy::Fixed(0)),
     ("Always level 2", Strategy::Fixed(1)),
     ("Always level 3", Strategy::Fixed(2)),
     ("Always level 4", Strategy::Fixed(3)),
     ("The floor, with no learning", Strategy::Floor),
+    ("A rule: level 4 for any suspect", Strategy::Rule),
     (
         "Q-learning, the paper's reward",
         Strategy::Learning(policy::papers_reward),
@@ -114,7 +116,7 @@ pub fn simulate(seed: u64, visitors: u32) -> Result<String> {
 fn run(seed: u64, visitors: u32) -> Result<[[f64; CROWDS.len()]; STRATEGIES.len()]> {
     let (scorer, mut rng) = (Scorer::simulated()?, ChaCha8Rng::seed_from_u64(seed));
     let scores = [&Actor::PEOPLE[..], &Actor::BOTS].map(|actors| {
-        let score = |actor: &Actor| scorer.assess(Some(&simulated::trace(*actor, &mut rng)), false);
+        let score = |actor: &Actor| scorer.assess(Some(&simulated::trace(*actor, &mut rng)));
         let scored = actors.iter().cycle().take(SCORED_TRACES).map(score);
         scored.map(|suspicion| suspicion.score).collect()
     });
@@ -137,7 +139,8 @@ impl World<'_> {
         let situation = history.situation(Suspicion::Low);
         match self.strategy {
             Strategy::Fixed(level) => level,
-            Strategy::Floor => self.table.choose(BOUNDS, situation, 1.0),
+            Strategy::Rule if situation.suspicion != Suspicion::Low => BOUNDS.levels - 1,
+            Strategy::Floor | Strategy::Rule => self.table.choose(BOUNDS, situation, 1.0),
             Strategy::Learning(_) => self.table.choose(BOUNDS, situation, self.rng.random()),
         }
     }

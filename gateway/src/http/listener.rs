@@ -105,7 +105,8 @@ impl Clients {
     }
 }
 
-/// Lets a handler give its request longer than most get.
+/// Lets a handler give its request longer than most get. It stands apart from the usual deadline,
+/// which a `100 Continue` would start again.
 #[derive(Clone)]
 pub struct Patience(Arc<Mutex<Instant>>);
 
@@ -120,6 +121,7 @@ impl Patience {
 struct Paced {
     stream: TcpStream,
     is_in_request: bool,
+    deadline: Instant,
     patience: Patience,
     /// Ticks, so that moving the deadline costs nothing.
     timer: Pin<Box<Sleep>>,
@@ -130,7 +132,8 @@ impl Paced {
         Self {
             stream,
             is_in_request: true,
-            patience: Patience(Arc::new(Mutex::new(Instant::now() + REQUEST_TIME))),
+            deadline: Instant::now() + REQUEST_TIME,
+            patience: Patience(Arc::new(Mutex::new(Instant::now()))),
             timer: Box::pin(sleep(CHECK_INTERVAL)),
         }
     }
@@ -138,18 +141,19 @@ impl Paced {
     fn turn(&mut self, is_in_request: bool) {
         if self.is_in_request != is_in_request {
             self.is_in_request = is_in_request;
-            self.patience.allow(if is_in_request {
-                REQUEST_TIME
-            } else {
-                IDLE_TIME
-            });
+            self.deadline = Instant::now()
+                + if is_in_request {
+                    REQUEST_TIME
+                } else {
+                    IDLE_TIME
+                };
         }
     }
 
     fn pace<T>(&mut self, cx: &mut Context, poll: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
         while poll.is_pending() && self.timer.as_mut().poll(cx).is_ready() {
             let now = Instant::now();
-            if now >= *self.patience.0.lock() {
+            if now >= self.deadline && now >= *self.patience.0.lock() {
                 return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
             }
             self.timer.as_mut().reset(now + CHECK_INTERVAL);

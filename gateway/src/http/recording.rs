@@ -1,10 +1,14 @@
 //! The route that takes a spoken answer.
 
+use std::time::Duration;
+
 use axum::Json;
+use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::header;
 use bytes::Bytes;
 use captchapool_pool::MAX_RECORDING_BYTES;
+use futures::StreamExt;
 use multer::{Constraints, Multipart, SizeLimit};
 use tokio::time::timeout;
 use utoipa::ToSchema;
@@ -20,6 +24,8 @@ use crate::refusal::Refusal;
 
 pub const PATH: &str = "/v1/challenges/{id}/recording";
 pub const MAX_UPLOAD_BYTES: usize = MAX_RECORDING_BYTES + 2 * MAX_BODY_BYTES;
+/// Within the time that any request has.
+const DISCARD_TIME: Duration = Duration::from_secs(3);
 
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it documents the parts that `read` takes")]
@@ -47,7 +53,15 @@ pub async fn recording(
     ChallengeId(id): ChallengeId,
     request: Request,
 ) -> Result<Json<Verdict>, Refusal> {
-    let turn = gateway.take_turn(id).await?;
+    let turn = match gateway.take_turn(id).await {
+        Ok(turn) => turn,
+        Err(refusal) => {
+            timeout(DISCARD_TIME, discard(request.into_body()))
+                .await
+                .ok();
+            return Err(refusal);
+        }
+    };
     if let Some(patience) = request.extensions().get::<Patience>() {
         patience.allow(UPLOAD_TIME + SCORING_TIME);
     }
@@ -57,6 +71,16 @@ pub async fn recording(
         .map_err(too_slow)??;
     let outcome = gateway.answer_aloud(turn, file, trace.as_deref()).await?;
     Ok(Json(verdict_on(&gateway, outcome)))
+}
+
+/// A client that is cut off while it still sends sees a broken connection, and not the refusal.
+async fn discard(body: Body) {
+    let (mut chunks, mut bytes) = (body.into_data_stream(), 0);
+    while bytes <= MAX_UPLOAD_BYTES
+        && let Some(Ok(chunk)) = chunks.next().await
+    {
+        bytes += chunk.len();
+    }
 }
 
 async fn read(request: Request) -> Result<(Bytes, Option<Trace>), Refusal> {

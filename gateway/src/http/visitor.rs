@@ -156,8 +156,7 @@ pub async fn puzzle(
         site: request.sitekey,
     };
     let (client_tag, trace) = (gateway.tag_of(client), request.trace.as_deref());
-    let score =
-        (site.difficulty.as_ref()).map_or(0.0, |_| gateway.scorer.assess(trace, false).score);
+    let score = (site.difficulty.as_ref()).map_or(0.0, |_| gateway.scorer.assess(trace).score);
     let route = gateway
         .route(site, request.pool.as_deref(), client_tag, score)
         .await?;
@@ -178,15 +177,18 @@ pub async fn pools(
     _: Visitor,
     Path(sitekey): Path<String>,
 ) -> Reply<Vec<Offer>> {
-    let config = gateway.config.get();
-    let site = config.sites.get(&sitekey).ok_or(Refusal::UnknownSitekey)?;
-    let easiest = site.difficulty.iter().map(|ladder| &ladder.levels[0].pool);
     let offer = |(index, name): (usize, &String)| {
         Ok(Offer {
             pool: (index > 0).then(|| name.clone()),
             design: format!("{:?}", gateway.pool(name)?.settings.challenge.design),
         })
     };
+    if gateway.settings.gateway.test_keys && test_keys::token(&sitekey).is_some() {
+        return Ok(Json(vec![offer((0, &gateway.own().settings.name))?]));
+    }
+    let config = gateway.config.get();
+    let site = config.sites.get(&sitekey).ok_or(Refusal::UnknownSitekey)?;
+    let easiest = site.difficulty.iter().map(|ladder| &ladder.levels[0].pool);
     let offers = easiest.chain(&site.pools).enumerate().map(offer);
     offers.collect::<Result<_, _>>().map(Json)
 }

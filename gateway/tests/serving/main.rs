@@ -1,12 +1,17 @@
 //! The gateway as a process, over real sockets.
 
+mod behaviour;
 mod calls;
 mod challenges;
 mod designs;
+mod difficulty;
 mod faults;
 mod limits;
+mod pools;
+mod recordings;
 mod siteverify;
 mod startup;
+mod traces;
 mod widget;
 
 use captchapool_tests::cluster::text;

@@ -36,9 +36,10 @@ fn a_token_verifies_once_in_any_encoding_with_what_the_page_said() {
         text(&reply["challenge_ts"].take())
             .parse::<jiff::Timestamp>()
             .unwrap();
+        assert!(reply["score"].take().is_number());
         let expected = json!({
             "success": true, "error-codes": [], "challenge_ts": null,
-            "hostname": "shop.example", "action": "sign-up", "cdata": "order_7",
+            "hostname": "shop.example", "action": "sign-up", "cdata": "order_7", "score": null,
         });
         assert_eq!(reply, expected);
         assert_eq!(Reply::to(encode(&token)).verdict(), "timeout-or-duplicate");
