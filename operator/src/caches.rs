@@ -1,5 +1,6 @@
 //! Watches on one namespace, or on all of them.
 
+use std::collections::HashMap;
 use std::fmt::Debug;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
@@ -43,8 +44,9 @@ impl Caches {
     ) -> anyhow::Result<Controller<GuardedPool>> {
         let (touch, touched) = unbounded();
         let jobs = watch_children(api(client, namespace), touch.clone()).await?;
-        let pods = watch_children(api(client, namespace), touch).await?;
+        let pods = watch_children(api(client, namespace), touch.clone()).await?;
         let (pools, changes) = reflect(api(client, namespace), watcher::Config::default());
+        let changes = changes.inspect_ok(wake_hosts(pools.clone(), touch));
         // The operator's own status writes must not wake it.
         let changes = changes.predicate_filter(what_users_write, Default::default());
         let controller = Controller::for_stream(changes, pools.clone()).reconcile_on(touched);
@@ -54,6 +56,23 @@ impl Caches {
 
     pub fn pools(&self) -> impl Iterator<Item = Arc<GuardedPool>> {
         self.0.iter().flat_map(|scope| scope.pools.state())
+    }
+
+    pub fn pool(&self, namespace: &str, name: &str) -> Option<Arc<GuardedPool>> {
+        let wanted = ObjectRef::new(name).within(namespace);
+        self.0.iter().find_map(|scope| scope.pools.get(&wanted))
+    }
+
+    /// Whether a pod of another pool's gateway serves this pool.
+    pub fn is_a_guest(&self, pool: &ObjectMeta) -> bool {
+        let serves = |pod: &PodView| {
+            let mut guests = (pod.annotations().get(names::GUESTS_ANNOTATION).into_iter())
+                .flat_map(|names| names.split(','));
+            pod.metadata.namespace == pool.namespace
+                && !pod.has_failed()
+                && guests.any(|name| Some(name) == pool.name.as_deref())
+        };
+        (self.0.iter()).any(|scope| !scope.pods.state_filter(serves).is_empty())
     }
 
     pub fn jobs(&self, wanted: impl Fn(&JobView) -> bool) -> Vec<Arc<JobView>> {
@@ -128,8 +147,9 @@ where
         let metadata = object.meta_mut();
         metadata.managed_fields = None;
         metadata.labels = None;
-        let is_read =
-            |key: &str| key.starts_with("captchapool.io/") && key != names::MANIFEST_ANNOTATION;
+        let is_read = |key: &str| {
+            key.starts_with("captchapool.io/") && !key.starts_with(names::MANIFEST_ANNOTATION)
+        };
         metadata
             .annotations
             .iter_mut()
@@ -153,6 +173,38 @@ where
     (store, touched.try_flatten())
 }
 
+/// Has the pools that name a pool in `spec.gateway.pools` reconciled when it comes, goes, is edited
+/// or gets its keys.
+fn wake_hosts(
+    pools: Store<GuardedPool>,
+    touch: UnboundedSender<ObjectRef<GuardedPool>>,
+) -> impl FnMut(&GuardedPool) {
+    let mut known = HashMap::new();
+    move |guest| {
+        let reference = ObjectRef::from_obj(guest);
+        if pools.get(&reference).is_none() {
+            known.remove(&reference);
+        } else {
+            let status = guest.0.as_ref().ok().and_then(|pool| pool.status.as_ref());
+            let keys = status.and_then(|status| status.sealing_keys_secret.clone());
+            let facts = (guest.uid(), guest.meta().generation, keys);
+            if known.insert(reference, facts.clone()) == Some(facts) {
+                return;
+            }
+        }
+        let name = guest.name_any();
+        let is_host = |pool: &GuardedPool| {
+            let gateway = (pool.0.as_ref().ok()).and_then(|pool| pool.spec.gateway.as_ref());
+            pool.meta().namespace == guest.meta().namespace
+                && gateway.is_some_and(|gateway| gateway.pools.contains(&name))
+        };
+        for host in pools.state_filter(is_host) {
+            // The receiver goes only when the controller stops.
+            touch.unbounded_send(ObjectRef::from_obj(&*host)).ok();
+        }
+    }
+}
+
 fn what_users_write(pool: &GuardedPool) -> Option<u64> {
     let ObjectMeta {
         uid,
@@ -161,4 +213,44 @@ fn what_users_write(pool: &GuardedPool) -> Option<u64> {
         ..
     } = pool.meta();
     Some(BuildHasherDefault::<DefaultHasher>::default().hash_one((uid, generation, annotations)))
+}
+
+#[cfg(test)]
+mod tests {
+    use captchapool_tests::spec_cases;
+    use futures::FutureExt;
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    fn pool(namespace: &str, name: &str, spec: Value, status: Value) -> GuardedPool {
+        let mut pool = spec_cases::manifest(name, spec);
+        pool["metadata"]["namespace"] = json!(namespace);
+        pool["status"] = status;
+        DeserializeGuard(Ok(serde_json::from_value(pool).unwrap()))
+    }
+
+    #[test]
+    fn a_host_is_woken_by_what_its_gateway_needs_of_a_guest_and_not_by_its_stock() {
+        let ((pools, mut writer), (touch, mut touched)) = (reflector::store(), unbounded());
+        let mut wake = wake_hosts(pools, touch);
+        let mut woken_by = |event: fn(GuardedPool) -> Event<GuardedPool>, pool: GuardedPool| {
+            writer.apply_watcher_event(&event(pool.clone()));
+            wake(&pool);
+            let woken = std::iter::from_fn(|| touched.next().now_or_never().flatten());
+            Vec::from_iter(woken.map(|host| host.namespace.unwrap() + "/" + &host.name))
+        };
+        for namespace in ["shop", "elsewhere"] {
+            let spec = json!({"gateway": {"pools": ["grid"]}});
+            assert!(woken_by(Event::Apply, pool(namespace, "login", spec, json!({}))).is_empty());
+        }
+        let guest = |status| pool("shop", "grid", json!({}), status);
+        assert_eq!(woken_by(Event::Apply, guest(json!({}))), ["shop/login"]);
+        assert!(woken_by(Event::Apply, guest(json!({"stock": 5}))).is_empty());
+        let mut keyed = guest(json!({"sealingKeysSecret": "keys"}));
+        assert_eq!(woken_by(Event::Apply, keyed.clone()), ["shop/login"]);
+        keyed.0.as_mut().unwrap().metadata.generation = Some(2);
+        assert_eq!(woken_by(Event::Apply, keyed.clone()), ["shop/login"]);
+        assert_eq!(woken_by(Event::Delete, keyed), ["shop/login"]);
+    }
 }

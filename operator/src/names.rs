@@ -15,7 +15,9 @@ pub const TASK_LABEL: &str = "captchapool.io/task";
 pub const WORK_ANNOTATION: &str = "captchapool.io/work";
 /// On a pod: the manifest that its program reads, through a downward API volume.
 pub const MANIFEST_ANNOTATION: &str = "captchapool.io/manifest";
-/// On a gateway's objects. It changes when a field is taken away, which comparing cannot show.
+/// On a gateway's pod: the other pools that it serves, with commas between.
+pub const GUESTS_ANNOTATION: &str = "captchapool.io/guests";
+/// On a workload's objects. It changes when a field is taken away, which comparing cannot show.
 pub const SPEC_HASH_ANNOTATION: &str = "captchapool.io/spec-hash";
 pub const FINALIZER: &str = "captchapool.io/delete-stored-data";
 pub const CONTAINER: &str = "generator";
@@ -36,15 +38,21 @@ pub fn gateway(pool_name: &str) -> String {
     service(pool_name, "gateway")
 }
 
+pub fn listener(pool_name: &str) -> String {
+    service(pool_name, "listener")
+}
+
 pub fn sip_service(pool_name: &str) -> String {
     service(pool_name, "sip")
 }
 
 fn service(pool_name: &str, role: &str) -> String {
-    if pool_name.starts_with(char::is_alphabetic) && stem(pool_name, 55) == pool_name {
+    // A role that is shorter than "gateway" gets no more room, since that would rename Services.
+    let room = 62 - role.len().max("gateway".len());
+    if pool_name.starts_with(char::is_alphabetic) && stem(pool_name, room) == pool_name {
         return format!("{pool_name}-{role}");
     }
-    format!("{role}-{}-{}", stem(pool_name, 44), hash(pool_name))
+    format!("{role}-{}-{}", stem(pool_name, room - 11), hash(pool_name))
 }
 
 pub fn pool_label(pool_name: &str) -> String {
@@ -70,18 +78,26 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn a_name_that_just_fits_a_gateway_is_shortened_for_a_listener() {
+        let (fits, longer) = ("a".repeat(54), "a".repeat(55));
+        assert_eq!(listener(&fits), format!("{fits}-listener"));
+        assert_eq!(gateway(&longer), format!("{longer}-gateway"));
+        assert_eq!(listener(&longer).len(), 63);
+    }
+
     proptest! {
         #![proptest_config(captchapool_tests::seeded(256))]
 
         #[test]
         fn names_are_valid_and_distinct_for_long_and_dotted_pools(stem in "[a-z]([a-z0-9][-.]?){0,120}", sequence: u32) {
-            let derived = |pool: String| [format!("{}-255", job(&pool, &pool, sequence)), gateway(&pool), keys_secret(&pool), pool_label(&pool)];
+            let derived = |pool: String| [format!("{}-255", job(&pool, &pool, sequence)), gateway(&pool), listener(&pool), keys_secret(&pool), pool_label(&pool)];
             let (first, second) = (derived(format!("{stem}a")), derived(format!("{stem}b")));
             for (name, other) in first.iter().zip(&second) {
                 prop_assert!(name != other && name.len() <= 63, "{name}");
                 prop_assert!(name.ends_with(|c: char| c.is_ascii_alphanumeric()));
             }
-            prop_assert!(!first[0].contains('.') && !first[1].contains('.'));
+            prop_assert!(!first[..3].concat().contains('.'));
         }
     }
 }

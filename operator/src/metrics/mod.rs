@@ -31,6 +31,8 @@ pub struct Figures {
     pub is_ready: bool,
     pub is_stalled: bool,
     pub is_suspended: bool,
+    /// `None` unless the pool should have some, and while they cannot be counted.
+    pub ready_listeners: Option<u32>,
     /// `None` while the store cannot be read.
     pub stock: Option<StockFigures>,
     pub strength: StrengthFigures,
@@ -74,7 +76,7 @@ impl Figures {
 type Series = (&'static str, &'static str, fn(&Figures) -> Option<f64>);
 
 #[rustfmt::skip]
-const GAUGES: [Series; 14] = [
+const GAUGES: [Series; 15] = [
     ("stock_clips", "Unclaimed clips.", |f| Some(f.stock?.clips.into())),
     ("target_clips", "The pool's size.", |f| Some(f.size.into())),
     ("in_flight_clips", "Clips that Jobs have yet to deliver.", |f| Some(f.stock?.in_flight.into())),
@@ -85,6 +87,7 @@ const GAUGES: [Series; 14] = [
     ("ready", "Whether the pool is Ready.", |f| Some(f.is_ready.into())),
     ("stalled", "Whether the pool is Stalled.", |f| Some(f.is_stalled.into())),
     ("suspended", "Whether the pool is suspended.", |f| Some(f.is_suspended.into())),
+    ("ready_listeners", "Listener pods that are ready.", |f| f.ready_listeners.map(f64::from)),
     ("last_job_gpu_utilization_ratio", "Mean GPU use.", |f| f.last_gpu.mean_utilization),
     ("last_job_gpu_memory_bytes", "Peak GPU memory.", |f| f.last_gpu.peak_memory_bytes),
     ("last_job_gpu_temperature_celsius", "Peak GPU temperature.", |f| f.last_gpu.peak_temperature_celsius),

@@ -4,7 +4,8 @@
 mod complete;
 mod show;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
+use captchapool_crds::spec::Design;
 use captchapool_crds::{
     CaptchaPool, EVALUATE_ANNOTATION, RECONCILE_ANNOTATION, REFRESH_ANNOTATION, RETRAIN_ANNOTATION,
 };
@@ -131,7 +132,18 @@ impl Cli {
             Command::Evaluate { name } => {
                 (name, annotate(EVALUATE_ANNOTATION), "will be evaluated")
             }
-            Command::Retrain { name } => (name, annotate(RETRAIN_ANNOTATION), "will be retrained"),
+            Command::Retrain { name } => {
+                // Whoever may patch a pool and not read it can still ask.
+                let design = cluster
+                    .get(&name)
+                    .await
+                    .map(|pool| pool.spec.challenge.design);
+                ensure!(
+                    design.ok() != Some(Design::Grid),
+                    "{name} is a Grid pool, and only recognisers of speech are retrained"
+                );
+                (name, annotate(RETRAIN_ANNOTATION), "will be retrained")
+            }
             Command::Suspend { name } => (name, suspend(true), "suspended"),
             Command::Resume { name } => (name, suspend(false), "resumed"),
             Command::Revoke { name, revision } => return cluster.revoke(&name, revision).await,

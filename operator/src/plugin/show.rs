@@ -1,5 +1,6 @@
 //! Pools as tables.
 
+use captchapool_crds::spec::Design;
 use captchapool_crds::{CaptchaPool, CaptchaPoolStatus};
 use comfy_table::Table;
 use comfy_table::presets::NOTHING;
@@ -65,7 +66,7 @@ pub fn detail(pool: &CaptchaPool, now: Timestamp) -> String {
         ("Targets", targets(pool)),
         ("SRoA", sroa(pool)),
     ];
-    for kind in ["Drifted", "Retrained"] {
+    for kind in ["Drifted", "Retrained", "GatewayReady", "ListenerReady"] {
         let found = status.conditions.iter().find(|c| c.type_ == kind);
         rows.extend(found.map(|c| (kind, format!("{} ({}): {}", c.status, c.reason, c.message))));
     }
@@ -121,6 +122,10 @@ fn sroa(pool: &CaptchaPool) -> String {
 }
 
 fn targets(pool: &CaptchaPool) -> String {
+    if pool.spec.challenge.design == Design::Grid {
+        let grid = pool.spec.challenge.grid.clone().unwrap_or_default();
+        return Vec::from_iter(grid.targets.iter().map(ToString::to_string)).join(", ");
+    }
     match (
         &pool.spec.perturbation.target_version,
         status(pool).promoted_version,

@@ -30,15 +30,9 @@ pub struct Access {
 pub async fn resolve(pool: &CaptchaPool, context: &Context) -> Result<Access, State> {
     let (store, credentials_version) = open_store(pool, context).await?;
     let keys = sealing_keys(pool, context).await?;
-    let keyring = Keyring::parse(entry(&keys, KEYS_ENTRY)?.as_bytes()).map_err(|error| {
-        State::new(
-            Reason::InvalidSecret,
-            format!("Secret {}: {error}", keys.name_any()),
-        )
-    })?;
     Ok(Access {
         store,
-        keys: keyring,
+        keys: keyring(&keys)?,
         keys_secret: keys.name_any(),
         secret_versions: [credentials_version, keys.resource_version()],
     })
@@ -168,6 +162,19 @@ pub async fn check_secret(
     let secret = required_secret(pool, &reference.name, context).await?;
     entry(&secret, key)?;
     Ok(secret.metadata.resource_version)
+}
+
+pub async fn check_keys(pool: &CaptchaPool, secret: &str, context: &Context) -> Result<(), State> {
+    keyring(&required_secret(pool, secret, context).await?).map(drop)
+}
+
+fn keyring(secret: &Secret) -> Result<Keyring, State> {
+    Keyring::parse(entry(secret, KEYS_ENTRY)?.as_bytes()).map_err(|error| {
+        State::new(
+            Reason::InvalidSecret,
+            format!("Secret {}: {error}", secret.name_any()),
+        )
+    })
 }
 
 async fn required_secret(

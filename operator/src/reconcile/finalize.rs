@@ -15,7 +15,7 @@ use super::access::{open_store, owner};
 use super::apply::delete_job;
 use super::report::publish;
 use super::state::{Reason, State};
-use super::{Context, gateway};
+use super::{Context, gateway, listener};
 use crate::caches::GuardedPool;
 use crate::names;
 
@@ -71,7 +71,10 @@ pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, k
         let can_wait = since.is_some_and(|waited| waited < PATIENCE);
 
         // A generator or a gateway that is told to stop stores what it has, so both go first.
-        let is_serving = gateway::remove(pool, context).await?;
+        // Another pool's gateway is not ours to stop, but it may be about to stop too.
+        let is_serving =
+            gateway::remove(pool, context).await? || context.caches.is_a_guest(&pool.metadata);
+        listener::remove(pool, context).await?;
         let jobs = context.caches.jobs_of(&pool.metadata);
         for job in jobs
             .iter()

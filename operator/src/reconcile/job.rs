@@ -15,7 +15,6 @@ use crate::views::Work;
 
 const TERMINATION_LOG: &str = "/dev/termination-log";
 const JUDGE_KEY_ENTRY: &str = "apiKey";
-const MODELS_FOLDER: &str = "/models";
 
 pub fn build(
     pool: &CaptchaPool,
@@ -69,7 +68,7 @@ pub fn build(
 
 fn pod_spec(pool: &CaptchaPool, container: Value, keys_secret: &str, settings: &Settings) -> Value {
     let jobs = &pool.spec.jobs;
-    let mut spec = pod::spec(pool, keys_secret, settings);
+    let mut spec = pod::generator_spec(pool, keys_secret, settings);
     spec["restartPolicy"] = json!("Never");
     spec["containers"] = json!([container]);
     spec["nodeSelector"] = json!(jobs.node_selector);
@@ -81,12 +80,6 @@ fn pod_spec(pool: &CaptchaPool, container: Value, keys_secret: &str, settings: &
         let class = Some(&settings.gpu_runtime_class).filter(|class| !class.is_empty());
         spec["runtimeClassName"] = json!(class);
     }
-    let models = match (jobs.models.as_ref()).and_then(|models| models.claim_name.as_ref()) {
-        Some(claim) => json!({"name": "models", "persistentVolumeClaim": {"claimName": claim}}),
-        None => json!({"name": "models", "emptyDir": {}}),
-    };
-    let scratch = json!({"name": "scratch", "emptyDir": {}});
-    pod::append(&mut spec["volumes"], [scratch, models]);
     spec
 }
 
@@ -98,15 +91,12 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
     };
     let mut args = command(job_name, work);
     args.extend([
-        format!("--model-cache={MODELS_FOLDER}"),
         format!("--device={device}"),
         format!("--report={TERMINATION_LOG}"),
         "--json".to_owned(),
     ]);
-    let mirror = (jobs.models.as_ref()).and_then(|models| models.mirror.as_ref());
-    args.extend(mirror.map(|mirror| format!("--model-mirror={mirror}")));
 
-    let mut container = pod::container(pool, "captchapool-generator", args, settings);
+    let mut container = pod::generator_container(pool, args, settings);
     container["name"] = json!(names::CONTAINER);
     container["image"] = json!(image);
     container["terminationMessagePath"] = json!(TERMINATION_LOG);
@@ -114,10 +104,7 @@ fn container(pool: &CaptchaPool, job_name: &str, work: &Work, settings: &Setting
     if jobs.gpus > 0 {
         container["resources"]["limits"][&jobs.gpu_resource] = json!(jobs.gpus.to_string());
     }
-    pod::append(&mut container["env"], environment(pool, work.task));
-    let mounts = [("models", MODELS_FOLDER), ("scratch", "/tmp")];
-    let mounts = mounts.map(|(name, path)| json!({"name": name, "mountPath": path}));
-    pod::append(&mut container["volumeMounts"], mounts);
+    pod::append(&mut container["env"], judge_keys(pool, work.task));
     container
 }
 
@@ -136,8 +123,8 @@ fn command(job_name: &str, work: &Work) -> Vec<String> {
     }
 }
 
-fn environment(pool: &CaptchaPool, task: Task) -> Vec<Value> {
-    let mut variables = vec![json!({"name": "HOME", "value": "/tmp"})];
+fn judge_keys(pool: &CaptchaPool, task: Task) -> Vec<Value> {
+    let mut variables = Vec::new();
     if task != Task::Generate {
         for (index, endpoint) in pool.spec.evaluation.endpoints.iter().enumerate() {
             let name = JudgeEndpoint::key_variable(index);

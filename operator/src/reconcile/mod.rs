@@ -7,8 +7,11 @@ mod backoff;
 mod context;
 mod finalize;
 mod findings;
+#[cfg(test)]
+mod fixtures;
 mod gateway;
 mod job;
+mod listener;
 mod observe;
 mod plan;
 mod pod;
@@ -18,6 +21,7 @@ mod state;
 mod status;
 mod strength;
 mod turnover;
+mod workload;
 
 pub use context::Context;
 
@@ -96,13 +100,14 @@ async fn advance(pool: &CaptchaPool, context: &Context) -> Outcome {
     let access = access::resolve(pool, context).await?;
     // First, so that a gateway can be changed while the store is down.
     let gateway = gateway::deploy(pool, &access, context).await;
+    let listener = listener::deploy(pool, &access, context).await;
     let seen = observe::observe(pool, &access, context).await?;
     let plan = plan::plan(pool, &seen, Timestamp::now());
     let started = apply::apply(pool, &access, &seen, &plan, context).await?;
     Ok(Done {
         plan,
         started,
-        gateway,
+        workloads: gateway.into_iter().chain(listener).collect(),
         keys_secret: access.keys_secret,
     })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use captchapool_crds::status::Task;
 use captchapool_crds::{CaptchaPool, RECONCILE_ANNOTATION};
-use captchapool_pool::{BatchId, Inventory, Latest};
+use captchapool_pool::{BatchId, Inventory, Latest, Pool};
 use jiff::Timestamp;
 use kube::ResourceExt;
 use kube::api::ListParams;
@@ -70,15 +70,11 @@ pub async fn observe(
         .unclaimed
         .extract_if(.., |batch| !batch.opens_with(&access.keys))
         .collect();
-    let destination = destination(pool);
-    if context.notes(&pool.metadata, |notes| {
-        notes.verified.as_ref() != Some(&destination)
-    }) {
-        access.store.probe().await?;
-        access.store.take_ownership(&owner(pool)).await?;
+    if !is_verified(pool, context) {
+        verify(pool, &access.store).await?;
         context.notes(&pool.metadata, |notes| {
             (notes.verified, notes.revoked, notes.swept, notes.latest) =
-                (Some(destination), None, None, None);
+                (Some(destination(pool)), None, None, None);
         });
     }
     let latest = latest_reports(pool, &jobs, access, context).await?;
@@ -90,6 +86,17 @@ pub async fn observe(
         inventory,
         locked,
     })
+}
+
+pub fn is_verified(pool: &CaptchaPool, context: &Context) -> bool {
+    let destination = Some(destination(pool));
+    context.notes(&pool.metadata, |notes| notes.verified == destination)
+}
+
+/// Checks that the store honours conditional writes, and is no other pool's.
+pub async fn verify(pool: &CaptchaPool, store: &Pool) -> Result<(), State> {
+    store.probe().await?;
+    Ok(store.take_ownership(&owner(pool)).await?)
 }
 
 /// Reading costs a request, so it is skipped for a pool that has no reason to have news.

@@ -1,5 +1,6 @@
 //! Decides what to do about a pool, from what was seen. Pure.
 
+use captchapool_crds::spec::Design;
 use captchapool_crds::status::{JobRecord, JobResult, Task};
 use captchapool_crds::{CaptchaPool, CaptchaPoolSpec, REFRESH_ANNOTATION};
 use captchapool_pool::{Inventory, RunReport};
@@ -31,6 +32,8 @@ pub struct Plan {
     pub hindrance: Option<State>,
     /// How long a back-off has left to run.
     pub retry_in: Option<SignedDuration>,
+    /// No grid of this revision shows that the store has its generator of tiles.
+    pub may_train_tiles: bool,
 }
 
 pub fn plan(pool: &CaptchaPool, seen: &Seen, now: Timestamp) -> Plan {
@@ -47,6 +50,7 @@ pub fn plan(pool: &CaptchaPool, seen: &Seen, now: Timestamp) -> Plan {
             .iter()
             .flat_map(|status| status.history.clone())
             .collect(),
+        may_train_tiles: may_train_tiles(spec, seen),
         ..Plan::default()
     };
     let active = plan.review_jobs(spec, seen, now);
@@ -222,12 +226,26 @@ impl Plan {
         // A pod spends a while loading models, so it is not started for less than a batch.
         let least = spec.storage.batch_size.min(spec.jobs.clips_per_pod).max(1);
         let pods = (spec.jobs.parallelism.saturating_sub(busy_pods)).min(shortfall.div_ceil(least));
-        (pods > 0).then(|| Work {
-            pods,
+        // Each pod would train a generator of its own, so one goes ahead with its share.
+        let starting = if self.may_train_tiles {
+            pods.min(u32::from(busy_pods == 0))
+        } else {
+            pods
+        };
+        (starting > 0).then(|| Work {
+            pods: starting,
             clips_per_pod: shortfall.div_ceil(pods).min(spec.jobs.clips_per_pod),
             ..template.clone()
         })
     }
+}
+
+fn may_train_tiles(spec: &CaptchaPoolSpec, seen: &Seen) -> bool {
+    let is_pinned = (spec.challenge.grid.as_ref()).is_some_and(|grid| grid.model.is_some());
+    let mut batches = seen.inventory.batches();
+    spec.challenge.design == Design::Grid
+        && !is_pinned
+        && !batches.any(|batch| batch.revision == seen.template.revision)
 }
 
 /// Why an unfinished Job should be cancelled, if it should. Jobs are never patched.

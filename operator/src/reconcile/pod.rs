@@ -1,5 +1,5 @@
-//! What the pods of Jobs and of gateways have in common. Pure. The security contexts come from the
-//! operator alone.
+//! What the pods of Jobs, gateways and listeners have in common. Pure. The security contexts come
+//! from the operator alone.
 
 use captchapool_crds::CaptchaPool;
 use captchapool_crds::spec::Resources;
@@ -11,15 +11,15 @@ use crate::names;
 use crate::settings::Settings;
 
 pub const METRICS_PORT: u16 = 9090;
+pub const MANIFEST_FILE: &str = "pool.json";
 
 const USER_ID: u32 = 65532;
 const MANIFEST_FOLDER: &str = "/etc/captchapool/manifest";
 const KEYS_FOLDER: &str = "/etc/captchapool/sealing";
+const MODELS_FOLDER: &str = "/models";
 
 /// A pod's spec, with the volumes of the manifest and the keys, and no container yet.
 pub fn spec(pool: &CaptchaPool, keys_secret: &str, settings: &Settings) -> Value {
-    let manifest_field = format!("metadata.annotations['{}']", names::MANIFEST_ANNOTATION);
-    let manifest = json!({"path": "pool.json", "fieldRef": {"fieldPath": manifest_field}});
     let pull_secrets = settings.generator_pull_secrets.iter();
     json!({
         "automountServiceAccountToken": false,
@@ -35,7 +35,7 @@ pub fn spec(pool: &CaptchaPool, keys_secret: &str, settings: &Settings) -> Value
             "seccompProfile": {"type": "RuntimeDefault"},
         },
         "volumes": [
-            {"name": "manifest", "downwardAPI": {"items": [manifest]}},
+            manifest_volume("manifest", names::MANIFEST_ANNOTATION),
             secret_volume("keys", keys_secret, KEYS_ENTRY),
         ],
     })
@@ -49,7 +49,7 @@ pub fn container(
     settings: &Settings,
 ) -> Value {
     args.extend([
-        format!("--file={MANIFEST_FOLDER}/pool.json"),
+        format!("--file={MANIFEST_FOLDER}/{MANIFEST_FILE}"),
         format!("--keys={KEYS_FOLDER}/{KEYS_ENTRY}"),
         format!("--metrics-listen={}:{METRICS_PORT}", any_address(settings)),
     ]);
@@ -68,6 +68,39 @@ pub fn container(
             {"name": "keys", "mountPath": KEYS_FOLDER, "readOnly": true},
         ],
     })
+}
+
+/// [`spec`], with the volumes that [`generator_container`] mounts.
+pub fn generator_spec(pool: &CaptchaPool, keys_secret: &str, settings: &Settings) -> Value {
+    let mut spec = spec(pool, keys_secret, settings);
+    let models = pool.spec.jobs.models.as_ref();
+    let models = match models.and_then(|models| models.claim_name.as_ref()) {
+        Some(claim) => json!({"name": "models", "persistentVolumeClaim": {"claimName": claim}}),
+        None => json!({"name": "models", "emptyDir": {}}),
+    };
+    let scratch = json!({"name": "scratch", "emptyDir": {}});
+    append(&mut spec["volumes"], [scratch, models]);
+    spec
+}
+
+/// A [`container`] that runs the generator, with the models of `spec.jobs.models`.
+pub fn generator_container(
+    pool: &CaptchaPool,
+    mut args: Vec<String>,
+    settings: &Settings,
+) -> Value {
+    args.push(format!("--model-cache={MODELS_FOLDER}"));
+    let mirror = (pool.spec.jobs.models.as_ref()).and_then(|models| models.mirror.as_ref());
+    args.extend(mirror.map(|mirror| format!("--model-mirror={mirror}")));
+    let mut container = container(pool, "captchapool-generator", args, settings);
+    append(
+        &mut container["env"],
+        [json!({"name": "HOME", "value": "/tmp"})],
+    );
+    let mounts = [("models", MODELS_FOLDER), ("scratch", "/tmp")];
+    let mounts = mounts.map(|(name, path)| json!({"name": name, "mountPath": path}));
+    append(&mut container["volumeMounts"], mounts);
+    container
 }
 
 pub fn append(list: &mut Value, items: impl IntoIterator<Item = Value>) {
@@ -89,6 +122,12 @@ pub fn manifest(pool: &CaptchaPool) -> Value {
     let mut bare = CaptchaPool::new(&pool.name_any(), pool.spec.clone());
     bare.metadata.namespace = pool.namespace();
     json!(bare)
+}
+
+pub fn manifest_volume(name: &str, annotation: &str) -> Value {
+    let field = format!("metadata.annotations['{annotation}']");
+    let item = json!({"path": MANIFEST_FILE, "fieldRef": {"fieldPath": field}});
+    json!({"name": name, "downwardAPI": {"items": [item]}})
 }
 
 pub fn secret_volume(name: &str, secret: &str, entry: &str) -> Value {

@@ -203,7 +203,7 @@ impl Figures {
         self.name = pool.name.clone().unwrap_or_default();
         self.is_ready = state.reason == Reason::Stocked;
         self.is_stalled = state.reason.stalls();
-        self.stock = None;
+        (self.stock, self.ready_listeners) = (None, None);
     }
 }
 
@@ -218,6 +218,10 @@ fn update_gauges(
     figures.size = pool.spec.size;
     figures.refresh_interval_seconds = pool.spec.refresh.interval.duration().as_secs_f64();
     figures.is_suspended = pool.spec.suspend;
+    let is_scaled_to_zero = (pool.spec.listener.as_ref()).is_some_and(|own| own.replicas == 0);
+    figures.ready_listeners = (status.listener.as_ref())
+        .filter(|_| outcome.is_ok() && !is_scaled_to_zero)
+        .map(|listener| listener.ready_replicas);
     if let Ok(Done {
         plan: Plan { strength, .. },
         ..

@@ -10,6 +10,9 @@ pub enum Reason {
     Serving,
     GatewayStarting,
     GatewayNameTaken,
+    WaitingForPool,
+    ListenerStarting,
+    ListenerNameTaken,
     Suspended,
     Filling,
     RollingOut,
@@ -26,6 +29,8 @@ pub enum Reason {
     InvalidSpec,
     StoreRefused,
     RetrainingBudgetSpent,
+    PoolUnfit,
+    VoiceModelMissing,
 }
 
 impl Reason {
@@ -40,6 +45,8 @@ impl Reason {
                 | InvalidSpec
                 | StoreRefused
                 | RetrainingBudgetSpent
+                | PoolUnfit
+                | VoiceModelMissing
         )
     }
 
@@ -48,7 +55,12 @@ impl Reason {
         self.stalls()
             || matches!(
                 self,
-                JobFailed | GatewayNameTaken | StoreUnavailable | SecretNotFound | APIError
+                JobFailed
+                    | GatewayNameTaken
+                    | ListenerNameTaken
+                    | StoreUnavailable
+                    | SecretNotFound
+                    | APIError
             )
     }
 }

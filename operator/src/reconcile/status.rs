@@ -12,15 +12,15 @@ use kube::ResourceExt;
 
 use super::apply::{MAX_BATCH_DELETES, Started};
 use super::findings::{DRIFTED, Finding, RETRAINED, findings};
-use super::gateway::{Deployed, GATEWAY_READY};
 use super::plan::Plan;
 use super::state::{Reason, State};
 use super::strength::Strength;
-use crate::{gpu_budget, names};
+use super::workload::{Deployed, Workload};
+use crate::gpu_budget;
 
 /// An event's note may have 1,024 bytes.
 const MAX_MESSAGE_BYTES: usize = 1000;
-const WHILE_A_GATEWAY_STARTS: Duration = Duration::from_secs(5);
+const WHILE_A_WORKLOAD_STARTS: Duration = Duration::from_secs(5);
 const AFTER_A_FAULT: Duration = Duration::from_secs(10);
 
 /// Every exit from a reconcile is one of these.
@@ -30,7 +30,7 @@ pub struct Done {
     pub plan: Plan,
     pub started: Started,
     pub keys_secret: String,
-    pub gateway: Option<Deployed>,
+    pub workloads: Vec<Deployed>,
 }
 
 impl Done {
@@ -71,13 +71,16 @@ pub fn summarise(
     let state = match outcome {
         Ok(done) => {
             count(&mut status, done);
-            let stock = readiness(pool, &status, done.hindrance());
-            let gateway = done.gateway.as_ref().map(|gateway| &gateway.state);
-            let prevails = |gateway: &&State| match gateway.reason {
+            let stock = readiness(pool, &status, done);
+            let prevails = |state: &&State| match state.reason {
                 Reason::Serving => false,
                 reason => reason.stalls() || stock.reason == Reason::Stocked,
             };
-            gateway.filter(prevails).cloned().unwrap_or(stock)
+            let states = done.workloads.iter().map(|deployed| &deployed.state);
+            let worst = states
+                .filter(prevails)
+                .min_by_key(|state| !state.reason.stalls());
+            worst.cloned().unwrap_or(stock)
         }
         Err(problem) => problem.clone(),
     };
@@ -88,26 +91,31 @@ pub fn summarise(
     status.conditions = conditions(&state, generation, &before, now);
     match outcome {
         Ok(done) => {
-            let gateway = done.gateway.iter().map(|Deployed { state, .. }| {
-                finding(GATEWAY_READY, state.reason == Reason::Serving, state)
-            });
+            let workloads = done.workloads.iter().map(
+                |Deployed {
+                     workload, state, ..
+                 }| {
+                    finding(workload.condition(), state.reason == Reason::Serving, state)
+                },
+            );
             let found = findings(&pool.spec, &done.plan.strength)
                 .into_iter()
-                .chain(gateway);
+                .chain(workloads);
             status
                 .conditions
                 .extend(found.map(|finding| dated(finding, generation, &before, now)));
         }
         Err(_) => {
             let stands = |c: &Condition| {
-                [RETRAINED, GATEWAY_READY].contains(&c.type_.as_str())
+                c.type_ == RETRAINED
+                    || Workload::ALL.iter().any(|one| c.type_ == one.condition())
                     || (c.type_ == DRIFTED && is_same_revision)
             };
             status.conditions.extend(before.into_iter().filter(stands));
             status.sroa = status.sroa.filter(|_| is_same_revision);
             // It may have been deployed before the fault, and only this record gets it removed.
-            if pool.spec.gateway.is_some() {
-                status.gateway.get_or_insert_default().service = names::gateway(&pool.name_any());
+            for workload in Workload::ALL.into_iter().filter(|one| one.is_wanted(pool)) {
+                workload.record(&mut status).get_or_insert_default().service = workload.name(pool);
             }
         }
     }
@@ -138,7 +146,7 @@ fn count(
         plan,
         started,
         keys_secret,
-        gateway,
+        workloads,
     }: &Done,
 ) {
     let mut by_revision: BTreeMap<&str, u32> = BTreeMap::new();
@@ -157,12 +165,15 @@ fn count(
         }
         _ => plan.in_flight,
     };
-    status.gateway = gateway.as_ref().map(|gateway| gateway.status.clone());
+    for workload in Workload::ALL {
+        let deployed = workloads.iter().find(|one| one.workload == workload);
+        *workload.record(status) = deployed.map(|deployed| deployed.status.clone());
+    }
     status.history.clone_from(&plan.history);
     status.sealing_keys_secret = Some(keys_secret.clone());
 }
 
-fn readiness(pool: &CaptchaPool, status: &CaptchaPoolStatus, hindrance: Option<&State>) -> State {
+fn readiness(pool: &CaptchaPool, status: &CaptchaPoolStatus, done: &Done) -> State {
     let is_current = |entry: &&RevisionStock| Some(&entry.revision) == status.revision.as_ref();
     let current = status
         .revisions
@@ -178,7 +189,7 @@ fn readiness(pool: &CaptchaPool, status: &CaptchaPoolStatus, hindrance: Option<&
     });
     let is_stocked = current >= size || (was_ready && current >= size.div_ceil(2));
     let counts = format!("{current} of {size} clips are in stock");
-    match hindrance {
+    match done.hindrance() {
         Some(problem) if problem.reason.stalls() || !is_stocked => problem.clone(),
         Some(problem) => State::new(Reason::Stocked, format!("{counts}; {}", problem.message)),
         None if is_stocked => State::new(Reason::Stocked, counts),
@@ -189,6 +200,11 @@ fn readiness(pool: &CaptchaPool, status: &CaptchaPoolStatus, hindrance: Option<&
                 Reason::RollingOut,
                 format!("{counts}, and {older} of older revisions"),
             )
+        }
+        None if done.plan.may_train_tiles => {
+            let why = "the first Job trains a generator of tiles unless the store has one, which \
+                       takes about 15 minutes on two cores";
+            State::new(Reason::Filling, format!("{counts}; {why}"))
         }
         None => State::new(Reason::Filling, counts),
     }
@@ -262,10 +278,11 @@ pub fn next_look(outcome: &Outcome, poll_interval: Duration) -> Duration {
             ..
         }) if !problem.reason.stalls() => Some(gpu_budget::ASK_AGAIN),
         // Deployments are not watched.
-        Ok(Done {
-            gateway: Some(gateway),
-            ..
-        }) if gateway.state.reason == Reason::GatewayStarting => Some(WHILE_A_GATEWAY_STARTS),
+        Ok(Done { workloads, .. })
+            if (workloads.iter()).any(|one| one.state.reason == one.workload.starting()) =>
+        {
+            Some(WHILE_A_WORKLOAD_STARTS)
+        }
         Ok(Done { plan, .. }) => {
             let waits = plan.retry_in.into_iter().chain(plan.strength.retry_in);
             waits.min().map(|wait| wait.unsigned_abs())

@@ -2,11 +2,14 @@
 
 use captchapool_crds::CaptchaPool;
 use captchapool_crds::spec::{Design, Gateway};
-use kube::{Resource, ResourceExt};
+use kube::ResourceExt;
 use serde_json::{Value, json};
 
-use super::super::access::Access;
-use super::super::pod;
+use super::super::access::{Access, KEYS_ENTRY};
+use super::super::workload::{manifest_with, probe, rolling_update};
+use super::super::{listener, pod};
+use super::GATEWAY;
+use super::guests::Guest;
 use crate::names;
 use crate::settings::Settings;
 
@@ -30,6 +33,7 @@ pub struct Objects {
 pub struct Blueprint<'a> {
     pub pool: &'a CaptchaPool,
     pub gateway: &'a Gateway,
+    pub guests: &'a [Guest],
     pub image: &'a str,
     pub access: &'a Access,
     /// The version of the Secret with Redis's password.
@@ -39,36 +43,22 @@ pub struct Blueprint<'a> {
 
 impl Blueprint<'_> {
     pub fn build(&self) -> Objects {
-        let selector = self.selector();
+        let (pool, gateway) = (self.pool, self.gateway);
         // Two pods that share no state would each refuse the other's challenges.
-        let strategy = match self.gateway.redis {
-            Some(_) => json!({
-                "type": "RollingUpdate",
-                "rollingUpdate": {"maxUnavailable": 0, "maxSurge": "25%"},
-            }),
+        let strategy = match gateway.redis {
+            Some(_) => rolling_update(),
             None => json!({"type": "Recreate"}),
         };
-        let deployment = json!({
-            "replicas": self.gateway.replicas,
-            "revisionHistoryLimit": 2,
-            "selector": {"matchLabels": selector},
-            "strategy": strategy,
-            "template": self.template(),
-        });
-        let service = json!({
-            "selector": selector,
-            "ports": [{"name": "http", "port": 80, "targetPort": "http", "protocol": "TCP"}],
-        });
         let budget = json!({
-            "selector": {"matchLabels": selector},
+            "selector": {"matchLabels": GATEWAY.selector(pool)},
             "maxUnavailable": 1,
             "unhealthyPodEvictionPolicy": "AlwaysAllow",
         });
         Objects {
-            deployment: self.object("apps/v1", "Deployment", deployment),
-            service: self.object("v1", "Service", service),
-            sip_service: self.gateway.sip.as_ref().map(|_| self.sip_service()),
-            budget: self.object("policy/v1", "PodDisruptionBudget", budget),
+            deployment: GATEWAY.deployment(pool, gateway.replicas, strategy, self.template()),
+            service: GATEWAY.service(pool, 80),
+            sip_service: gateway.sip.as_ref().map(|_| self.sip_service()),
+            budget: GATEWAY.object(pool, "policy/v1", "PodDisruptionBudget", budget),
         }
     }
 
@@ -78,36 +68,14 @@ impl Blueprint<'_> {
         let port = |(name, protocol)| json!({"name": name, "port": SIP_PORT, "targetPort": name, "protocol": protocol});
         let spec = json!({
             "type": kind,
-            "selector": self.selector(),
+            "selector": GATEWAY.selector(self.pool),
             "ports": SIP_PORTS.map(port),
             // Peers are known by their address, which the other policy would hide.
             "externalTrafficPolicy": (kind != "ClusterIP").then_some("Local"),
         });
-        let mut service = self.object("v1", "Service", spec);
+        let mut service = GATEWAY.object(self.pool, "v1", "Service", spec);
         service["metadata"]["name"] = json!(names::sip_service(&self.pool.name_any()));
         service
-    }
-
-    fn selector(&self) -> Value {
-        json!({
-            "app.kubernetes.io/name": "captchapool-gateway",
-            names::MANAGED_BY_LABEL: names::MANAGER,
-            names::POOL_KEY: names::pool_label(&self.pool.name_any()),
-        })
-    }
-
-    fn object(&self, api_version: &str, kind: &str, spec: Value) -> Value {
-        json!({
-            "apiVersion": api_version,
-            "kind": kind,
-            "metadata": {
-                "name": names::gateway(&self.pool.name_any()),
-                "labels": self.selector(),
-                "annotations": {names::SPEC_HASH_ANNOTATION: names::hash(spec.to_string())},
-                "ownerReferences": [self.pool.controller_owner_ref(&())],
-            },
-            "spec": spec,
-        })
     }
 
     fn template(&self) -> Value {
@@ -128,52 +96,30 @@ impl Blueprint<'_> {
         spec["containers"] = json!([container]);
         spec["nodeSelector"] = json!(self.gateway.node_selector);
         spec["tolerations"] = json!(self.gateway.tolerations);
-        spec["topologySpreadConstraints"] = json!([{
-            "maxSkew": 1,
-            "topologyKey": "kubernetes.io/hostname",
-            "whenUnsatisfiable": "ScheduleAnyway",
-            "labelSelector": {"matchLabels": self.selector()},
-        }]);
-        // A process cannot reread its environment, so new credentials need new pods.
-        let credentials = json!([self.access.secret_versions[0], self.password_version]);
-        let annotations = json!({
-            names::POOL_KEY: self.pool.name_any(),
-            names::MANIFEST_ANNOTATION: self.manifest().to_string(),
-            "captchapool.io/credentials": names::hash(credentials.to_string()),
-        });
-        json!({"metadata": {"labels": self.selector(), "annotations": annotations}, "spec": spec})
-    }
-
-    /// Only what a gateway reads, so that scaling or a new recipe restarts no pod.
-    fn manifest(&self) -> Value {
-        let mut manifest = pod::manifest(self.pool);
-        if let Some(spec) = manifest["spec"].as_object_mut() {
-            let read = ["challenge", "gateway", "refresh", "storage"];
-            // Without its corpus, such a manifest would not be valid.
-            let needs_source = self.pool.spec.challenge.design == Design::Categories;
-            spec.retain(|field, _| {
-                read.contains(&field.as_str()) || needs_source && field == "source"
-            });
-        }
+        let mut manifest = manifest(self.pool);
+        manifest["spec"]["gateway"] = json!(self.gateway);
+        // Scaling must restart no pod.
         manifest["spec"]["gateway"]["replicas"] = Value::Null;
-        manifest
+        let credentials = [&self.access.secret_versions[0], &self.password_version];
+        let mut template = GATEWAY.template(self.pool, spec, &manifest, &credentials);
+        add_guests(&mut template, self.guests);
+        template
     }
 
     fn container(&self) -> Value {
-        let args = vec![
+        let mut args = vec![
             "serve".to_owned(),
             format!("--listen={}:{HTTP_PORT}", pod::any_address(self.settings)),
             format!("--drain-seconds={DRAIN_SECONDS}"),
         ];
+        args.extend(listener::url(self.pool).map(|url| format!("--listener={url}")));
         let mut container = pod::container(self.pool, "captchapool-gateway", args, self.settings);
         container["name"] = json!("gateway");
         container["image"] = json!(self.image);
         container["resources"] = pod::resources(self.gateway.resources.as_ref(), "100m", "128Mi");
         container["terminationMessagePolicy"] = json!("FallbackToLogsOnError");
-        for (probe, path) in [("livenessProbe", "/healthz"), ("readinessProbe", "/readyz")] {
-            container[probe] =
-                json!({"httpGet": {"path": path, "port": "http"}, "periodSeconds": 5});
-        }
+        container["livenessProbe"] = probe("/healthz");
+        container["readinessProbe"] = probe("/readyz");
         let port = json!({"name": "http", "containerPort": HTTP_PORT});
         pod::append(&mut container["ports"], [port]);
         if self.gateway.sip.is_some() {
@@ -194,5 +140,57 @@ impl Blueprint<'_> {
             pod::append(&mut container["env"], variables);
         }
         container
+    }
+}
+
+/// Only what a gateway reads of a pool that it serves, so that a new recipe restarts no pod.
+fn manifest(pool: &CaptchaPool) -> Value {
+    let mut fields = vec!["challenge", "refresh", "storage"];
+    // Without its corpus, such a manifest would not be valid.
+    fields.extend((pool.spec.challenge.design == Design::Categories).then_some("source"));
+    let mut manifest = manifest_with(pool, &fields);
+    if let Some(challenge) = manifest["spec"]["challenge"].as_object_mut() {
+        // Its targets could also clash with the default judges, and make the manifest invalid.
+        challenge.remove("grid");
+        challenge.remove("spokenRepeat");
+    }
+    if (pool.spec.challenge.spoken_repeat.as_ref()).is_some_and(|spoken| spoken.allow_typing) {
+        manifest["spec"]["challenge"]["spokenRepeat"] = json!({"allowTyping": true});
+    }
+    manifest
+}
+
+fn add_guests(template: &mut Value, guests: &[Guest]) {
+    if guests.is_empty() {
+        return;
+    }
+    let served: Vec<String> = guests.iter().map(|guest| guest.pool.name_any()).collect();
+    template["metadata"]["annotations"][names::GUESTS_ANNOTATION] = json!(served.join(","));
+    for (index, Guest { pool, keys_secret }) in guests.iter().enumerate() {
+        let annotation = format!("{}-{index}", names::MANIFEST_ANNOTATION);
+        template["metadata"]["annotations"][&annotation] = json!(manifest(pool).to_string());
+        let volume_names = ["manifest", "keys"].map(|kind| format!("pool-{index}-{kind}"));
+        let folders = volume_names
+            .each_ref()
+            .map(|name| format!("/etc/captchapool/{name}"));
+        let volumes = [
+            pod::manifest_volume(&volume_names[0], &annotation),
+            pod::secret_volume(&volume_names[1], keys_secret, KEYS_ENTRY),
+        ];
+        pod::append(&mut template["spec"]["volumes"], volumes);
+
+        let container = &mut template["spec"]["containers"][0];
+        let mount = |(name, folder)| json!({"name": name, "mountPath": folder, "readOnly": true});
+        pod::append(
+            &mut container["volumeMounts"],
+            volume_names.iter().zip(&folders).map(mount),
+        );
+        let [manifest_folder, keys_folder] = folders;
+        let mut argument = format!(
+            "--pool={manifest_folder}/{},keys={keys_folder}/{KEYS_ENTRY}",
+            pod::MANIFEST_FILE
+        );
+        argument.extend(listener::url(pool).map(|url| format!(",listener={url}")));
+        pod::append(&mut container["args"], [json!(argument)]);
     }
 }

@@ -95,7 +95,7 @@ impl World {
             work,
         }));
         let done = Done {
-            gateway: None,
+            workloads: Vec::new(),
             plan: plan.clone(),
             started: Started::Nothing,
             keys_secret: String::new(),
@@ -168,6 +168,21 @@ fn the_shortfall_is_spread_over_the_free_pods_and_work_in_flight_is_not_ordered_
         (plan.in_flight, size(plan.start), plan.ended.len()),
         (35, Some((2, 1000)), 0)
     );
+}
+
+#[test]
+fn one_pod_trains_the_tiles_of_a_grid_and_the_others_join_after_its_first_batch() {
+    let spec = |grid| json!({"size": 400, "jobs": {"parallelism": 4}, "challenge": {"design": "Grid", "grid": grid}});
+    let mut world = World::new(spec(json!({})));
+    assert_eq!(size(world.reconcile().start), Some((1, 100)));
+    assert_eq!(size(world.reconcile().start), None);
+    let ready = &world.pool.status.as_ref().unwrap().conditions[0];
+    assert!(ready.message.contains("trains a generator of tiles"));
+    world.stock(None, 1, 30);
+    assert_eq!(size(world.reconcile().start), Some((3, 90)));
+
+    let mut pinned = World::new(spec(json!({"model": OLD})));
+    assert_eq!(size(pinned.reconcile().start), Some((4, 100)));
 }
 
 #[test]

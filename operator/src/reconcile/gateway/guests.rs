@@ -1,0 +1,114 @@
+//! Finds the pools of `spec.gateway.pools`, which a gateway serves beside its own. A gateway exits
+//! if it cannot open one of them, so each is checked before any object changes.
+
+use std::iter::once;
+use std::sync::Arc;
+
+use captchapool_crds::CaptchaPool;
+use captchapool_crds::spec::Gateway;
+use kube::{Resource, ResourceExt};
+
+use super::super::state::{Reason, State};
+use super::super::{Context, access, observe};
+use crate::caches::GuardedPool;
+use crate::settings::Endpoint;
+
+pub struct Guest {
+    pub pool: CaptchaPool,
+    pub keys_secret: String,
+}
+
+pub async fn resolve(
+    host: &CaptchaPool,
+    gateway: &Gateway,
+    context: &Context,
+) -> Result<Vec<Guest>, State> {
+    let namespace = host.namespace().unwrap_or_default();
+    let guests = choose(host, gateway, |name| context.caches.pool(&namespace, name))?;
+    for guest in &guests {
+        open(guest, context).await.map_err(|problem| {
+            let reason = if problem.reason.stalls() {
+                Reason::PoolUnfit
+            } else {
+                Reason::WaitingForPool
+            };
+            let why = format!("cannot be opened: {}", problem.message);
+            refusal(reason, &guest.pool.name_any(), &why)
+        })?;
+    }
+    Ok(guests)
+}
+
+/// The host's own name and repeats are passed over, since those pools are served already.
+pub fn choose(
+    host: &CaptchaPool,
+    gateway: &Gateway,
+    find: impl Fn(&str) -> Option<Arc<GuardedPool>>,
+) -> Result<Vec<Guest>, State> {
+    let mut guests: Vec<Guest> = Vec::new();
+    for name in &gateway.pools {
+        let mut served = guests.iter().map(|guest| &guest.pool).chain(once(host));
+        if served.clone().any(|pool| pool.name_any() == *name) {
+            continue;
+        }
+        let waiting = |why: &str| refusal(Reason::WaitingForPool, name, why);
+        let unfit = |why: &str| refusal(Reason::PoolUnfit, name, why);
+        let found = find(name).filter(|pool| pool.meta().deletion_timestamp.is_none());
+        let found = found.ok_or_else(|| {
+            waiting("is not a pool of this namespace; create it, or take it off the list")
+        })?;
+        let pool = (found.0.as_ref()).map_err(|_| unfit("cannot be read; see its status"))?;
+        if let Some(field) = difference(host, pool) {
+            return Err(unfit(&format!("must have the same {field} as this pool")));
+        }
+        if let Some(other) = served.find(|other| other.store_uri() == pool.store_uri()) {
+            let other = other.name_any();
+            return Err(unfit(&format!("has the same bucket and prefix as {other}")));
+        }
+        let keys_secret = keys_secret(pool)
+            .ok_or_else(|| waiting("has no sealing keys yet; if this lasts, see its status"))?;
+        guests.push(Guest {
+            pool: pool.clone(),
+            keys_secret,
+        });
+    }
+    Ok(guests)
+}
+
+/// A gateway's process has one set of credentials, and they must go to no other service.
+fn difference(host: &CaptchaPool, guest: &CaptchaPool) -> Option<&'static str> {
+    let (ours, theirs) = (&host.spec.storage, &guest.spec.storage);
+    let service = |endpoint: &Option<String>| endpoint.as_deref().map(Endpoint::parse);
+    if service(&ours.endpoint) != service(&theirs.endpoint) {
+        Some("spec.storage.endpoint")
+    } else if ours.credentials_secret_ref != theirs.credentials_secret_ref {
+        Some("spec.storage.credentialsSecretRef")
+    } else if ours.credentials_secret_ref.is_none()
+        && host.spec.jobs.service_account_name != guest.spec.jobs.service_account_name
+    {
+        Some("spec.jobs.serviceAccountName")
+    } else {
+        None
+    }
+}
+
+/// The spec comes first: just after an edit, the status still names the Secret of before.
+fn keys_secret(pool: &CaptchaPool) -> Option<String> {
+    match &pool.spec.storage.sealing_keys_secret_ref {
+        Some(reference) => Some(reference.name.clone()),
+        None => pool.status.as_ref()?.sealing_keys_secret.clone(),
+    }
+}
+
+async fn open(Guest { pool, keys_secret }: &Guest, context: &Context) -> Result<(), State> {
+    access::check_keys(pool, keys_secret, context).await?;
+    if !observe::is_verified(pool, context) {
+        let (store, _) = access::open_store(pool, context).await?;
+        observe::verify(pool, &store).await?;
+    }
+    Ok(())
+}
+
+fn refusal(reason: Reason, name: &str, why: &str) -> State {
+    State::new(reason, format!("spec.gateway.pools: {name} {why}"))
+}
