@@ -9,6 +9,7 @@ image:
   pullSecrets: []
 
 generator:
+  # For Jobs on CPUs, and for listeners.
   image:
     repository: captchapool/generator
     tag: ""
@@ -17,7 +18,7 @@ generator:
     repository: captchapool/generator-cuda
     tag: ""
     digest: ""
-  # Names of Secrets that each pool's namespace must hold. Gateway pods use them too.
+  # Names of Secrets that each pool's namespace must hold. Gateways and listeners use them too.
   pullSecrets: []
 
 # For pools that set spec.gateway.
@@ -53,7 +54,7 @@ leaseSeconds: 15
 pollInterval: 30s
 # A RUST_LOG filter.
 logLevel: warn,captchapool=info
-# The family that the operator, generator pods and gateway pods listen on: IPv4 or IPv6.
+# The family that the operator and the pods that it starts listen on: IPv4 or IPv6.
 ipFamily: IPv4
 # Serves /metrics, /healthz and /readyz.
 port: 8080
@@ -125,7 +126,7 @@ networkPolicy:
     to: []
   extraEgress: []
 
-# A ServiceMonitor for the operator and PodMonitors for generator and gateway pods.
+# A ServiceMonitor for the operator and PodMonitors for generator, gateway and listener pods.
 serviceMonitor:
   enabled: false
   interval: 30s

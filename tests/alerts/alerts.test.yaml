@@ -564,3 +564,46 @@ tests:
               summary: A gateway pod of shop/faulty cannot use its new keys or sites.
               runbook_url: docs/runbook.md#captchapoolgatewayconfiginvalid
       - {alertname: CaptchaPoolGatewayConfigInvalid, eval_time: 8m, exp_alerts: []}
+
+  - name: a listener that has been ready alerts for as long as it is not, and a new one or a restart does not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_ready_listeners{namespace="shop", pool="down"}', values: 2x9 0x179 1x10}
+      - {series: 'captchapool_ready_listeners{namespace="shop", pool="untrained"}', values: 0x200}
+      - {series: 'captchapool_ready_listeners{namespace="shop", pool="restarted"}', values: 1x11 0x3 1x185}
+    alert_rule_test:
+      - {alertname: CaptchaPoolListenerDown, eval_time: 14m, exp_alerts: []}
+      - alertname: CaptchaPoolListenerDown
+        eval_time: 15m
+        exp_alerts: &deaf
+          - exp_labels: {severity: critical, namespace: shop, pool: down}
+            exp_annotations:
+              summary: No listener of shop/down is ready, so nobody can answer aloud.
+              runbook_url: docs/runbook.md#captchapoollistenerdown
+      - {alertname: CaptchaPoolListenerDown, eval_time: 185m, exp_alerts: *deaf}
+      - {alertname: CaptchaPoolListenerDown, eval_time: 191m, exp_alerts: []}
+
+  - name: refused recordings alert until they stop, and a few among many of another pool's do not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_gateway_refusals_total{namespace="shop", pool="full", pod="a", reason="listener-busy"}', values: 0+10x20 200x10}
+      - {series: 'captchapool_gateway_recordings_total{namespace="shop", pool="spoken", pod="a", result="passed"}', values: 0+50x30}
+      - {series: 'captchapool_gateway_refusals_total{namespace="shop", pool="cut-off", pod="b", reason="listener-unavailable"}', values: 0+1x20 20x10}
+      - {series: 'captchapool_gateway_recordings_total{namespace="shop", pool="cut-off", pod="b", result="passed"}', values: 0x30}
+      - {series: 'captchapool_gateway_refusals_total{namespace="shop", pool="bursts", pod="c", reason="listener-busy"}', values: 0+1x30}
+      - {series: 'captchapool_gateway_refusals_total{namespace="shop", pool="bursts", pod="c", reason="bad-recording"}', values: 0+50x30}
+      - {series: 'captchapool_gateway_recordings_total{namespace="shop", pool="spoken", pod="c", result="passed"}', values: 0+50x30}
+    alert_rule_test:
+      - {alertname: CaptchaPoolRecordingsRefused, eval_time: 10m, exp_alerts: []}
+      - alertname: CaptchaPoolRecordingsRefused
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: full, reason: listener-busy}
+            exp_annotations:
+              summary: The gateway of shop/full refuses recordings with listener-busy.
+              runbook_url: docs/runbook.md#captchapoolrecordingsrefused
+          - exp_labels: {severity: warning, namespace: shop, pool: cut-off, reason: listener-unavailable}
+            exp_annotations:
+              summary: The gateway of shop/cut-off refuses recordings with listener-unavailable.
+              runbook_url: docs/runbook.md#captchapoolrecordingsrefused
+      - {alertname: CaptchaPoolRecordingsRefused, eval_time: 30m, exp_alerts: []}

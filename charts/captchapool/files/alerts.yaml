@@ -272,6 +272,43 @@ groups:
           summary: "A gateway pod of {{ $labels.namespace }}/{{ $labels.pool }} cannot use its new keys or sites."
           runbook_url: docs/runbook.md#captchapoolgatewayconfiginvalid
 
+  - name: captchapool-listener
+    rules:
+      # A new listener is unready without being an outage, so the pool must have had one. The ALERTS
+      # term keeps the alert firing once that is more than an hour in the past.
+      - alert: CaptchaPoolListenerDown
+        expr: |
+          max by (namespace, pool) (captchapool_ready_listeners) == 0
+          and on (namespace, pool) (
+            max_over_time(captchapool_ready_listeners[1h]) > 0
+            or max_over_time(ALERTS{alertname="CaptchaPoolListenerDown"}[1h])
+          )
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "No listener of {{ $labels.namespace }}/{{ $labels.pool }} is ready, so nobody can answer aloud."
+          runbook_url: docs/runbook.md#captchapoollistenerdown
+
+      # Refusals bear the name of the gateway's own pool, and recordings that of the pool that is
+      # spoken, so the two meet on the pod.
+      - alert: CaptchaPoolRecordingsRefused
+        expr: |
+          sum by (namespace, pool, reason) (
+            rate(captchapool_gateway_refusals_total{reason=~"listener-busy|listener-unavailable"}[5m]) > 0
+            unless
+            rate(captchapool_gateway_refusals_total{reason=~"listener-busy|listener-unavailable"}[5m])
+            / on (namespace, pod) group_left
+            sum by (namespace, pod) (rate(captchapool_gateway_recordings_total[5m]))
+            < 0.05
+          )
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The gateway of {{ $labels.namespace }}/{{ $labels.pool }} refuses recordings with {{ $labels.reason }}."
+          runbook_url: docs/runbook.md#captchapoolrecordingsrefused
+
   - name: captchapool-operator
     rules:
       - alert: CaptchaPoolOperatorDown

@@ -79,7 +79,7 @@ spec:
                     type: string
                   design:
                     default: Sentence
-                    description: "What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`) or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of sounds; or keys in `Digits`, which suit a telephone."
+                    description: "What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`) or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of sounds; keys in `Digits`, which suit a telephone; says a sentence back (`SpokenRepeat`); or picks pictures from a `Grid`."
                     enum:
                     - Sentence
                     - Alphanumeric
@@ -88,6 +88,8 @@ spec:
                     - Character
                     - Categories
                     - Digits
+                    - SpokenRepeat
+                    - Grid
                     type: string
                   digits:
                     description: Settings of the `Digits` design.
@@ -118,6 +120,49 @@ spec:
                     maximum: 2000.0
                     minimum: 300.0
                     type: integer
+                  grid:
+                    description: >-
+                      Settings of the `Grid` design, which takes these in place of
+                      `spec.perturbation`.
+                    properties:
+                      epsilon:
+                        default: 32
+                        description: The most that any pixel may change, in grey levels out of 255.
+                        maximum: 64.0
+                        minimum: 1.0
+                        type: integer
+                      model:
+                        description: >-
+                          Pins a version of that generator. If unset, the store's newest for this corpus
+                          and these `trainingSteps`, which is trained first if there is none.
+                        maxLength: 12
+                        pattern: ^[0-9a-f]{12}$
+                        type: string
+                      steps:
+                        default: 20
+                        description: How many PGD steps to take. Cost grows in proportion.
+                        maximum: 1000.0
+                        minimum: 1.0
+                        type: integer
+                      targets:
+                        default:
+                        - timm/resnet18.a1_in1k
+                        description: The ResNets to defeat, in timm's layout.
+                        items:
+                          description: "A model: `org/name`, `org/name@commit`, a folder, or `s3://bucket/prefix`."
+                          maxLength: 512
+                          pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
+                          type: string
+                        maxItems: 8
+                        minItems: 1
+                        type: array
+                      trainingSteps:
+                        default: 5000
+                        description: How long the generator of tiles is trained.
+                        maximum: 1000000.0
+                        minimum: 1.0
+                        type: integer
+                    type: object
                   length:
                     description: >-
                       How many characters, numbers or sounds a clip has. If unset, 6 for
@@ -154,6 +199,31 @@ spec:
                       Whether a clip says what to do before it starts; true if unset. Not for
                       `Sentence`.
                     type: boolean
+                  spokenRepeat:
+                    description: Settings of the `SpokenRepeat` design.
+                    properties:
+                      allowTyping:
+                        default: false
+                        description: >-
+                          Lets a visitor type the sentence instead. A bot may too, and then meets no
+                          voice check.
+                        type: boolean
+                      minHumanScore:
+                        default: 0.5
+                        description: >-
+                          The least score for being a person's voice that passes. With 0 no voice model
+                          is needed.
+                        maximum: 1.0
+                        minimum: 0.0
+                        type: number
+                      model:
+                        description: >-
+                          Pins a version from `captchapool-generator train-voices`. The store's newest if
+                          unset.
+                        maxLength: 12
+                        pattern: ^[0-9a-f]{12}$
+                        type: string
+                    type: object
                   typos:
                     default: 0
                     description: "For `Sentence`: how many words of five letters or more may be one keystroke off. That can let a near word through, so admission and evaluation allow recognisers the same."
@@ -221,6 +291,16 @@ spec:
                       - url
                       type: object
                     maxItems: 4
+                    type: array
+                  imageJudges:
+                    description: "For `Grid`: the ResNets that attack its pictures; `timm/resnet50.a1_in1k` if unset. None may be a target."
+                    items:
+                      description: "A model: `org/name`, `org/name@commit`, a folder, or `s3://bucket/prefix`."
+                      maxLength: 512
+                      pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
+                      type: string
+                    maxItems: 8
+                    minItems: 1
                     type: array
                   interval:
                     description: >-
@@ -311,7 +391,7 @@ spec:
                   trainingClips:
                     description: >-
                       How many clips the `Bot` and the `Network` make for themselves to learn from;
-                      150 if unset.
+                      150 if unset, and 40 for `Grid`.
                     maximum: 1000.0
                     minimum: 10.0
                     type: integer
@@ -331,6 +411,13 @@ spec:
                     maximum: 65536.0
                     minimum: 1.0
                     type: integer
+                  behaviourModel:
+                    description: >-
+                      A version from `captchapool-gateway train-behaviour`. If unset, the suspicion
+                      score comes from a model that is fitted on simulated traces.
+                    maxLength: 12
+                    pattern: ^[0-9a-f]{12}$
+                    type: string
                   limits:
                     default:
                       clientClips: 10
@@ -366,6 +453,16 @@ spec:
                     description: Labels that a node must have.
                     maxProperties: 32
                     type: object
+                  pools:
+                    description: >-
+                      Other pools of this namespace that this gateway serves too, for sites to offer.
+                      They must use the same S3 service and credentials.
+                    items:
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      type: string
+                    maxItems: 7
+                    type: array
                   redis:
                     description: The Valkey or Redis server that holds open challenges. Process memory if unset.
                     properties:
@@ -704,6 +801,93 @@ spec:
                     type: string
                   tolerations:
                     description: Taints to tolerate, besides that of GPU nodes.
+                    items:
+                      properties:
+                        effect:
+                          description: The taint's effect; any effect if unset.
+                          pattern: ^(NoSchedule|PreferNoSchedule|NoExecute)$
+                          type: string
+                        key:
+                          description: The taint's key.
+                          maxLength: 317
+                          minLength: 1
+                          type: string
+                        operator:
+                          description: "`Equal` matches `value`, and is assumed if unset. `Exists` matches any value."
+                          pattern: ^(Equal|Exists)$
+                          type: string
+                        value:
+                          description: The taint's value.
+                          pattern: ^([A-Za-z0-9]([-.\w]{0,61}[A-Za-z0-9])?)?$
+                          type: string
+                      required:
+                      - key
+                      type: object
+                    maxItems: 16
+                    type: array
+                type: object
+              listener:
+                description: >-
+                  Settings of the service that scores recordings, which every `SpokenRepeat` pool
+                  gets.
+                properties:
+                  nodeSelector:
+                    additionalProperties:
+                      pattern: ^([A-Za-z0-9]([-.\w]{0,61}[A-Za-z0-9])?)?$
+                      type: string
+                    description: Labels that a node must have.
+                    maxProperties: 32
+                    type: object
+                  queue:
+                    default: 8
+                    description: How many recordings may wait in each pod. Further ones are told to try again.
+                    maximum: 64.0
+                    minimum: 0.0
+                    type: integer
+                  replicas:
+                    default: 1
+                    description: How many pods score recordings, on their CPUs.
+                    maximum: 256.0
+                    minimum: 0.0
+                    type: integer
+                  resources:
+                    description: CPU and memory for each pod. The requests are 1 and 1536Mi if unset.
+                    properties:
+                      limits:
+                        description: What the pod may not exceed. The generator's threads follow the CPU limit.
+                        properties:
+                          cpu:
+                            description: Cores, such as `4` or `500m`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                          memory:
+                            description: Bytes, such as `4Gi`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                        type: object
+                      requests:
+                        description: What the scheduler reserves.
+                        properties:
+                          cpu:
+                            description: Cores, such as `4` or `500m`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                          memory:
+                            description: Bytes, such as `4Gi`.
+                            maximum: 2147483647.0
+                            minimum: 1.0
+                            pattern: ^[0-9]{1,15}(\.[0-9]{1,3})?(m|k|M|G|T|Ki|Mi|Gi|Ti)?$
+                            x-kubernetes-int-or-string: true
+                        type: object
+                    type: object
+                  tolerations:
+                    description: Taints to tolerate.
                     items:
                       properties:
                         effect:
@@ -1127,11 +1311,10 @@ spec:
               message: must be from 0.0001 to 1
               rule: "!has(self.challenge.maxBlindGuess) || self.challenge.maxBlindGuess >= 0.0001"
             - fieldPath: .challenge.design
-              message: Sentence has no length, silence, gaps, spoken instructions or noise to set
-              rule: >-
-                self.challenge.design != 'Sentence' || !(has(self.challenge.length) ||
-                has(self.challenge.silenceMilliseconds) || has(self.challenge.gapMilliseconds) ||
-                has(self.challenge.spokenInstructions) || has(self.challenge.noisePercent))
+              message: >-
+                Sentence, SpokenRepeat and Grid have no length, silence, gaps, spoken
+                instructions or noise to set
+              rule: "!(self.challenge.design in ['Sentence', 'SpokenRepeat', 'Grid']) || !(has(self.challenge.length) || has(self.challenge.silenceMilliseconds) || has(self.challenge.gapMilliseconds) || has(self.challenge.spokenInstructions) || has(self.challenge.noisePercent))"
             - fieldPath: .challenge.typos
               message: only Sentence forgives typos
               rule: self.challenge.design == 'Sentence' || self.challenge.typos == 0
@@ -1151,10 +1334,8 @@ spec:
               message: Categories needs a corpus, with a folder of sounds for each category
               rule: self.challenge.design != 'Categories' || has(self.source.corpus)
             - fieldPath: .evaluation.solvers
-              message: Sentence has only Transcript
-              rule: >-
-                self.challenge.design != 'Sentence' || !has(self.evaluation.solvers) ||
-                self.evaluation.solvers.all(s, s == 'Transcript')
+              message: Sentence and SpokenRepeat have only Transcript
+              rule: "!(self.challenge.design in ['Sentence', 'SpokenRepeat']) || !has(self.evaluation.solvers) || self.evaluation.solvers.all(s, s == 'Transcript')"
             - fieldPath: .evaluation
               message: >-
                 a recogniser has no words for sounds; Categories takes only the solvers Bot and
@@ -1167,13 +1348,38 @@ spec:
             - fieldPath: .perturbation.loss
               message: CTC needs a transcript, and sounds have none; use Encoder with Categories
               rule: self.challenge.design != 'Categories' || self.perturbation.loss != 'CTC'
+            - fieldPath: .challenge.design
+              message: must be SpokenRepeat, to have challenge.spokenRepeat or a listener
+              rule: >-
+                self.challenge.design == 'SpokenRepeat' || !has(self.challenge.spokenRepeat) &&
+                !has(self.listener)
+            - fieldPath: .challenge.design
+              message: must be Grid, to have challenge.grid or evaluation.imageJudges
+              rule: >-
+                self.challenge.design == 'Grid' || !has(self.challenge.grid) &&
+                !has(self.evaluation.imageJudges)
+            - fieldPath: .evaluation
+              message: >-
+                Grid takes only the solvers Transcript and Network, and no endpoints or
+                shadowAttacker
+              rule: >-
+                self.challenge.design != 'Grid' || !has(self.evaluation.shadowAttacker) &&
+                (!has(self.evaluation.endpoints) || size(self.evaluation.endpoints) == 0) &&
+                (!has(self.evaluation.solvers) || self.evaluation.solvers.all(s, s in ['Transcript',
+                'Network']))
+            - fieldPath: .retraining
+              message: only recognisers of speech are retrained, and Grid has none
+              rule: self.challenge.design != 'Grid' || !has(self.retraining)
+            - fieldPath: .evaluation.imageJudges
+              message: a judge cannot be one of challenge.grid.targets; name another judge
+              rule: "(has(self.evaluation.imageJudges) ? self.evaluation.imageJudges : ['timm/resnet50.a1_in1k']).all(j, (has(self.challenge.grid) ? self.challenge.grid.targets : ['timm/resnet18.a1_in1k']) .all(t, !(t + '@').startsWith(j + '@') && !(j + '@').startsWith(t + '@')))"
           status:
             default:
               observedGeneration: -1
             description: What the operator last saw in the store and the cluster.
             properties:
               conditions:
-                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted`, `Retrained` and `GatewayReady`, for a pool that is evaluated, retrained or served."
+                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted`, `Retrained`, `GatewayReady` and `ListenerReady`, for a pool that has those parts."
                 items:
                   description: >-
                     Condition contains details for one aspect of the current state of this API
@@ -1230,7 +1436,7 @@ spec:
                     type: integer
                   service:
                     default: ""
-                    description: The name of its Service, Deployment and PodDisruptionBudget.
+                    description: The name of its Service and its Deployment.
                     type: string
                 type: object
               history:
@@ -1300,6 +1506,19 @@ spec:
                   The last value of the `captchapool.io/retrain-requested-at` annotation that a
                   Job has met.
                 type: string
+              listener:
+                description: The listener of a `SpokenRepeat` pool.
+                properties:
+                  readyReplicas:
+                    default: 0
+                    description: Its pods that are ready.
+                    minimum: 0.0
+                    type: integer
+                  service:
+                    default: ""
+                    description: The name of its Service and its Deployment.
+                    type: string
+                type: object
               observedGeneration:
                 description: The `metadata.generation` that this status describes.
                 format: int64

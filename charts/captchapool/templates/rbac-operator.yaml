@@ -26,7 +26,8 @@ rules:
   - apiGroups: [""]
     resources: [pods]
     verbs: [list, watch]
-  # A gateway's objects are read by name and never watched. Applying a new one takes create and patch.
+  # The objects of gateways and listeners are read by name and never watched. Applying a new one
+  # takes create and patch.
   - apiGroups: [apps]
     resources: [deployments]
     verbs: [get, create, patch, delete]
