@@ -267,6 +267,24 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!([["proxy"]]),
         "[0]",
     );
+    field(
+        "gateway.pools",
+        json!([[], ["a.b", "c"]]),
+        json!([vec!["a"; 8]]),
+        "",
+    );
+    field(
+        "gateway.pools",
+        json!([]),
+        json!([["other/pool"], ["a,keys=b"]]),
+        "[0]",
+    );
+    field(
+        "gateway.behaviourModel",
+        json!(["0123456789ab"]),
+        json!(["latest"]),
+        "",
+    );
     field("gateway.image", json!([]), json!(["mine"]), "");
     field("jobs.gpus", json!([0, 1]), json!([2]), "");
     field(
@@ -295,6 +313,8 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         ".team",
     );
     cases.extend(of_sounds());
+    cases.extend(of_spoken_repeat());
+    cases.extend(of_grids());
     cases
 }
 
@@ -325,4 +345,108 @@ fn of_sounds() -> Vec<(Value, Option<String>)> {
         (spec, blamed.map(|path| format!("spec.{path}")))
     };
     changes.map(case).into()
+}
+
+fn of_spoken_repeat() -> Vec<(Value, Option<String>)> {
+    let spoken = |settings| json!({"challenge": {"spokenRepeat": settings}});
+    let listener = |settings| json!({"listener": settings});
+    let good = [
+        json!({}),
+        spoken(json!({"allowTyping": true, "minHumanScore": 0, "model": "0123456789ab"})),
+        listener(json!({"replicas": 0, "queue": 64, "resources": {"limits": {"cpu": 2}}})),
+        json!({"evaluation": {"solvers": ["Transcript"]}, "retraining": {}}),
+    ];
+    let bad = [
+        (
+            spoken(json!({"minHumanScore": 1.5})),
+            "challenge.spokenRepeat.minHumanScore",
+        ),
+        (
+            spoken(json!({"model": "newest"})),
+            "challenge.spokenRepeat.model",
+        ),
+        (listener(json!({"queue": 65})), "listener.queue"),
+        (listener(json!({"replicas": -1})), "listener.replicas"),
+        (listener(json!({"image": "mine"})), "listener.image"),
+        (
+            json!({"evaluation": {"solvers": ["Network"]}}),
+            "evaluation.solvers",
+        ),
+        (json!({"challenge": {"length": 4}}), "challenge.design"),
+        (
+            json!({"challenge": {"design": "Sentence", "spokenRepeat": {}}}),
+            "challenge.design",
+        ),
+        (
+            json!({"challenge": {"design": "Grid"}, "listener": {}}),
+            "challenge.design",
+        ),
+    ];
+    of_design("SpokenRepeat", &good, &bad)
+}
+
+fn of_grids() -> Vec<(Value, Option<String>)> {
+    let grid = |settings| json!({"challenge": {"grid": settings}});
+    let evaluation = |settings| json!({"evaluation": settings});
+    let judged = |target: &str, judge: &str| json!({"challenge": {"grid": {"targets": [target]}}, "evaluation": {"imageJudges": [judge]}});
+    let (small, large) = ("timm/resnet18.a1_in1k", "timm/resnet50.a1_in1k");
+    let pinned = format!("a/b@{}", "a".repeat(40));
+    let endpoint = json!({"url": "https://a/v1", "model": "m"});
+    let good = [
+        json!({}),
+        grid(json!({"epsilon": 64, "steps": 1, "trainingSteps": 1, "model": "0123456789ab"})),
+        evaluation(json!({"solvers": ["Transcript", "Network"], "endpoints": []})),
+        judged(large, small),
+        judged("a/b", "a/bc"),
+    ];
+    let bad = [
+        (grid(json!({"epsilon": 65})), "challenge.grid.epsilon"),
+        (grid(json!({"steps": 0})), "challenge.grid.steps"),
+        (
+            grid(json!({"trainingSteps": 0})),
+            "challenge.grid.trainingSteps",
+        ),
+        (grid(json!({"targets": []})), "challenge.grid.targets"),
+        (grid(json!({"model": "newest"})), "challenge.grid.model"),
+        (
+            json!({"challenge": {"noisePercent": 10}}),
+            "challenge.design",
+        ),
+        (
+            json!({"challenge": {"design": "Sentence", "grid": {}}}),
+            "challenge.design",
+        ),
+        (
+            json!({"challenge": {"design": "Math"}, "evaluation": {"imageJudges": ["a/b"]}}),
+            "challenge.design",
+        ),
+        (evaluation(json!({"solvers": ["Bot"]})), "evaluation"),
+        (evaluation(json!({"shadowAttacker": {}})), "evaluation"),
+        (evaluation(json!({"endpoints": [endpoint]})), "evaluation"),
+        (json!({"retraining": {}}), "retraining"),
+        (
+            evaluation(json!({"imageJudges": []})),
+            "evaluation.imageJudges",
+        ),
+        (
+            evaluation(json!({"imageJudges": [small]})),
+            "evaluation.imageJudges",
+        ),
+        (grid(json!({"targets": [large]})), "evaluation.imageJudges"),
+        (judged("a/b", &pinned), "evaluation.imageJudges"),
+        (judged(&pinned, "a/b"), "evaluation.imageJudges"),
+    ];
+    of_design("Grid", &good, &bad)
+}
+
+/// Each spec has this design, unless it names another.
+fn of_design(design: &str, good: &[Value], bad: &[(Value, &str)]) -> Vec<(Value, Option<String>)> {
+    let case = |changes: &Value, blamed: Option<&str>| {
+        let mut spec = json!({"challenge": {"design": design}});
+        crate::merge(&mut spec, changes.clone());
+        (spec, blamed.map(|path| format!("spec.{path}")))
+    };
+    let good = good.iter().map(|spec| case(spec, None));
+    good.chain(bad.iter().map(|(spec, blamed)| case(spec, Some(blamed))))
+        .collect()
 }

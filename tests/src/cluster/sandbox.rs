@@ -1,5 +1,6 @@
 //! Turns a pod's container into a local command. There is no image and no isolation: mounts become
 //! folders and paths are rewritten to them, and the pod's network is a loopback address of its own.
+//! With no DNS either, a Service's name in an argument is rewritten to the address of its pod.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -55,18 +56,22 @@ impl Sandbox<'_> {
             } else {
                 word
             };
-            let (flag, value) = word.split_at(word.find('=').map_or(0, |equals| equals + 1));
-            let mounted = paths
-                .iter()
-                .find_map(|(inside, outside)| Some((outside, value.strip_prefix(inside)?)));
-            mounted.map_or(word.clone(), |(outside, rest)| {
-                format!("{flag}{}{rest}", outside.display())
-            })
+            let mount = |part: &str| {
+                let (flag, value) = part.split_at(part.find('=').map_or(0, |equals| equals + 1));
+                let mounted = paths
+                    .iter()
+                    .find_map(|(inside, outside)| Some((outside, value.strip_prefix(inside)?)));
+                mounted.map_or(part.to_owned(), |(outside, rest)| {
+                    format!("{flag}{}{rest}", outside.display())
+                })
+            };
+            Vec::from_iter(word.split(',').map(mount)).join(",")
         };
 
-        let mut words = items(&container["command"])
+        let words = items(&container["command"])
             .chain(items(&container["args"]))
-            .map(|word| localize(text(word)));
+            .map(|word| self.resolve_service(localize(text(word))));
+        let mut words = words.collect::<Result<Vec<_>, _>>()?.into_iter();
         let mut command = Command::new(words.next().ok_or("the container has no command")?);
         command.args(words).current_dir(&self.folder).env_clear();
         command
@@ -97,6 +102,33 @@ impl Sandbox<'_> {
             text(&self.pod["metadata"]["namespace"]),
             text(name)
         )
+    }
+
+    /// For `http://NAME.NAMESPACE.svc`. The port stays, so it must be the pod's too.
+    fn resolve_service(&self, word: String) -> Result<String, String> {
+        let domain = format!(".{}.svc", text(&self.pod["metadata"]["namespace"]));
+        let start = word.split_once(&domain).map(|(start, _)| start);
+        let Some((_, name)) = start.and_then(|start| start.rsplit_once("http://")) else {
+            return Ok(word);
+        };
+        let address = self.pod_behind(name);
+        let address = address.ok_or(format!("the Service {name} has no pod"))?;
+        Ok(word.replace(&format!("{name}{domain}"), &address))
+    }
+
+    fn pod_behind(&self, service: &str) -> Option<String> {
+        let service = self
+            .api
+            .get(&self.namespaced("services", &json!(service)))?;
+        let selector = service["spec"]["selector"].as_object()?;
+        let is_selected = |pod: &&Value| {
+            let metadata = &pod["metadata"];
+            metadata["deletionTimestamp"].is_null()
+                && (selector.iter()).all(|(label, value)| metadata["labels"][label] == *value)
+        };
+        let pods = self.api.list(&self.namespaced("pods", &json!("")))?;
+        let mut selected = pods.iter().filter(is_selected);
+        selected.find_map(|pod| pod["status"]["podIP"].as_str().map(String::from))
     }
 
     fn value(&self, variable: &Value) -> Result<Option<String>, String> {

@@ -1,9 +1,8 @@
 //! A team's namespace, with S3 credentials and a volume of models.
 
-use std::sync::LazyLock;
-
+use base64::prelude::{BASE64_STANDARD, Engine};
 use captchapool_crds::parse_manifest;
-use captchapool_pool::{BatchId, Inventory, Keyring, Pool, Run};
+use captchapool_pool::{BatchId, Clip, Inventory, Keyring, Pool, Run};
 use jiff::Timestamp;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -15,16 +14,14 @@ use crate::{Ran, in_cache, merge, spec_cases, wait_for};
 
 const PATIENCE_SECONDS: u64 = 150;
 
-/// Seeded batches are written before there is a pool, and so before the operator has made it keys.
-static SEED_KEYS: LazyLock<Keyring> = LazyLock::new(Keyring::generate);
-
 pub struct Tenant<'a> {
     pub cluster: &'a Cluster,
     pub namespace: String,
 }
 
 impl<'a> Tenant<'a> {
-    /// Makes the namespace, its Secrets `s3` and `sealing`, and its claim `models`.
+    /// Makes the namespace, its Secrets `s3` and `sealing`, and its claim `models`. Seeded
+    /// batches need `sealing`: they are written before the operator can have made keys for a pool.
     pub fn new(cluster: &'a Cluster, namespace: &str) -> Self {
         cluster.create_namespace(namespace);
         let tenant = Self {
@@ -52,7 +49,7 @@ impl<'a> Tenant<'a> {
             ),
             (
                 tenant.path("secrets"),
-                json!({"metadata": {"name": "sealing"}, "stringData": {"keys": SEED_KEYS.to_text()}}),
+                json!({"metadata": {"name": "sealing"}, "stringData": {"keys": Keyring::generate().to_text()}}),
             ),
             (tenant.path("persistentvolumeclaims"), claim),
         ] {
@@ -134,16 +131,42 @@ impl<'a> Tenant<'a> {
 
     /// Neither the operator nor a gateway listens to a clip, so these hold no speech.
     pub fn seed(&self, manifest: &mut Value, batches: u32, created: Timestamp) {
-        manifest["spec"]["storage"]["sealingKeysSecretRef"] = json!({"name": "sealing"});
+        let clips = (0..batches).map(|_| numbered_clip(16));
+        self.seed_with(manifest, clips, created);
+    }
+
+    /// Stores each clip as a batch.
+    pub fn seed_with(
+        &self,
+        manifest: &mut Value,
+        clips: impl Iterator<Item = Clip>,
+        created: Timestamp,
+    ) {
+        let secret = &mut manifest["spec"]["storage"]["sealingKeysSecretRef"];
+        if secret.is_null() {
+            *secret = json!({"name": "sealing"});
+        }
+        let keys = &self.keys(text(&secret["name"]));
         let pool = parse_manifest(manifest.to_string().as_bytes()).expect("the manifest is valid");
-        let (store, keys) = (self.store(text(&manifest["metadata"]["name"])), &*SEED_KEYS);
-        for _ in 0..batches {
+        let store = self.store(text(&manifest["metadata"]["name"]));
+        for clip in clips {
             let id = BatchId::new(&pool.spec.revision(), &Run::named("seed"), keys, 1, created);
             self.cluster
                 .s3
-                .wait(store.write_batch(&id, &[numbered_clip(16)], keys))
+                .wait(store.write_batch(&id, &[clip], keys))
                 .expect("the batch is stored");
         }
+    }
+
+    /// The sealing keys in this Secret.
+    pub fn keys(&self, secret: &str) -> Keyring {
+        let secret = self
+            .cluster
+            .api
+            .get(&self.path(&format!("secrets/{secret}")));
+        let secret = secret.expect("the Secret exists");
+        let keys = BASE64_STANDARD.decode(text(&secret["data"]["keys"]));
+        Keyring::parse(&keys.expect("it is base64")).expect("they are keys")
     }
 
     pub fn edit(&self, name: &str, spec: Value) {

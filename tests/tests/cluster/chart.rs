@@ -35,6 +35,10 @@ fn the_chart_renders_everything_and_refuses_a_misspelt_value() {
     ] {
         assert!(rendered.contains(&format!("\nkind: {kind}\n")), "{kind}");
     }
+    for program in ["generator", "gateway", "listener"] {
+        let selector = format!("app.kubernetes.io/name: captchapool-{program}\n");
+        assert!(rendered.contains(&selector), "nothing scrapes a {program}");
+    }
     helm("template --set maxGpus=1").fails(1, "maxGpus");
 }
 
@@ -61,7 +65,8 @@ pub fn the_api_server_refuses_exactly_what_the_generator_does(cluster: &mut Clus
         }
     }
     assert!(disputed.is_empty(), "{disputed:#?}");
-    let designs = "alphanumeric pauses math character categories digits telephone";
+    let designs =
+        "alphanumeric pauses math character categories digits telephone spoken-repeat grid";
     for example in ["default", "paper", "gateway"]
         .into_iter()
         .chain(designs.split(' '))

@@ -8,7 +8,7 @@ use crate::*;
 const CLIPS: u32 = 12;
 const KINDS: [&str; 3] = ["deployments", "services", "poddisruptionbudgets"];
 
-fn create_secret(tenant: &Tenant, name: &str, data: Value) {
+pub fn create_secret(tenant: &Tenant, name: &str, data: Value) {
     let secret = json!({"metadata": {"name": name}, "stringData": data});
     let api = &tenant.cluster.api;
     api.post(&tenant.path("secrets"), &secret).unwrap();

@@ -8,13 +8,13 @@ mod closed_loop;
 mod faults;
 mod gateway;
 mod jobs;
+mod listener;
 mod monitoring;
 mod references;
 mod stocking;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use captchapool_pool::{Clip, Keyring};
 use captchapool_tests::cluster::{Cluster, Tenant, items, text};
 use captchapool_tests::{free_port, in_repo, wait_for, wait_until, write_corpus};
@@ -87,6 +87,7 @@ fn pools_are_kept_stocked() {
         gateway::a_pool_that_asks_is_served_and_gets_its_clips_back,
         gateway::calls_need_an_allowed_network_and_get_their_own_service,
         gateway::replicas_need_an_allowed_redis_and_then_share_it,
+        listener::a_recording_sent_to_another_pools_gateway_is_scored,
         closed_loop::a_judge_must_be_allowed_and_gets_only_its_key,
         closed_loop::drift_is_found_and_mended_unprompted,
         monitoring::every_dashboard_and_alert_query_runs_on_real_metrics,
@@ -129,18 +130,9 @@ fn name(object: &Value) -> &str {
 
 /// Opens and verifies every unclaimed batch, with the keys that the pool's status names.
 fn open_stock(tenant: &Tenant, pool: &str) -> Vec<Clip> {
-    let secret = text(&tenant.pool(pool).unwrap()["status"]["sealingKeysSecret"]).to_owned();
-    let secret = tenant
-        .cluster
-        .api
-        .get(&tenant.path(&format!("secrets/{secret}")))
-        .unwrap();
-    let keys = Keyring::parse(
-        &BASE64_STANDARD
-            .decode(text(&secret["data"]["keys"]))
-            .unwrap(),
-    )
-    .unwrap();
+    let keys = tenant.keys(text(
+        &tenant.pool(pool).unwrap()["status"]["sealingKeysSecret"],
+    ));
     let read = |id| {
         tenant
             .cluster

@@ -143,7 +143,8 @@ pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &mut Cluste
             .map(|(pod, _)| target(pod, 8080, "")),
     );
     let served = Tenant::new(cluster, "monitored-gateway");
-    gateway::create_served(&served, json!({}));
+    listener::create_spoken(&served, 0.0);
+    gateway::create_served(&served, json!({"pools": ["spoken"]}));
     let (pod, visitor) = gateway::serving(&served, 1).remove(0);
     targets.push(target(&pod, 9090, ""));
     let prometheus = Prometheus::start(cluster, targets);
