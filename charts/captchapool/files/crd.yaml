@@ -126,7 +126,7 @@ spec:
                       `spec.perturbation`.
                     properties:
                       epsilon:
-                        default: 32
+                        default: 24
                         description: The most that any pixel may change, in grey levels out of 255.
                         maximum: 64.0
                         minimum: 1.0
@@ -139,7 +139,7 @@ spec:
                         pattern: ^[0-9a-f]{12}$
                         type: string
                       steps:
-                        default: 20
+                        default: 16
                         description: How many PGD steps to take. Cost grows in proportion.
                         maximum: 1000.0
                         minimum: 1.0

@@ -33,8 +33,8 @@ pub struct Grid {
 impl Default for Grid {
     fn default() -> Self {
         Self {
-            epsilon: 32,
-            steps: 20,
+            epsilon: 24,
+            steps: 16,
             targets: vec![ModelRef::from("timm/resnet18.a1_in1k")],
             training_steps: 5000,
             model: None,

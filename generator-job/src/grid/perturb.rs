@@ -1,5 +1,5 @@
 //! PGD on tiles, as on speech: momentum, a random change before each pass, and a step by the sign.
-//! Each tile is pushed toward a kind that it is not, which transfers better than merely away.
+//! Each tile is pushed from its own kind toward another.
 
 use anyhow::Result;
 use captchapool_crds::spec::Grid;
@@ -23,21 +23,23 @@ pub fn perturb(
     recipe: &Grid,
     targets: &[Viewer],
     clean: &Tensor,
-    decoys: &[i64],
+    [kinds, decoys]: [&[i64]; 2],
     rng: &mut ChaCha8Rng,
     mut before_step: impl FnMut() -> Result<()>,
 ) -> Result<Tensor> {
     let epsilon = f64::from(recipe.epsilon) / 255.0;
     let alpha = epsilon * (REACH / f64::from(recipe.steps)).min(1.0);
-    let decoys = Tensor::from_slice(decoys).to(clean.device()).unsqueeze(1);
+    let [kinds, decoys] =
+        [kinds, decoys].map(|all| Tensor::from_slice(all).to(clean.device()).unsqueeze(1));
     let (mut delta, mut velocity) = (clean.zeros_like(), clean.zeros_like());
     for _ in 0..recipe.steps {
         before_step()?;
         velocity *= MOMENTUM;
         for target in targets {
             let tiles = (clean + &delta).set_requires_grad(true);
-            let logits = target.logits(&vary(&tiles, rng)?);
-            let gain = logits.gather(1, &decoys, false).sum(None);
+            let logits = target.broad_logits(&vary(&tiles, rng)?);
+            let gain =
+                (logits.gather(1, &decoys, false) - logits.gather(1, &kinds, false)).sum(None);
             let gradient = Tensor::run_backward(&[gain], &[tiles], false, false).remove(0);
             // A smoother gradient depends less on the one model that it came from.
             let gradient = gradient.avg_pool2d(3, 1, 1, false, true, None) + gradient * 0.25;
@@ -53,7 +55,8 @@ pub fn perturb(
 fn vary(tiles: &Tensor, rng: &mut ChaCha8Rng) -> Result<Tensor> {
     let clean_up = match rng.random_range(0..4) {
         0 => CleanUp::Shrink(rng.random_range(28..64)),
-        1 => CleanUp::Contrast,
+        1 => CleanUp::Shrink(32),
+        2 => CleanUp::Contrast,
         _ => CleanUp::None,
     };
     let padded = clean_up.apply(tiles)?.reflection_pad2d([MAX_SHIFT; 4]);

@@ -1,7 +1,7 @@
 //! ResNet (He and others, 2016) without its classifier, from timm's weights. The depth and the kind
 //! of block follow from the weights' names.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use captchapool_crds::ModelRef;
 use serde::Deserialize;
 use tch::{Kind, Tensor};
@@ -13,6 +13,9 @@ use crate::recogniser::weights::{Frozen, Tuning, Weights};
 
 const ARCHITECTURES: [&str; 5] = ["resnet18", "resnet34", "resnet50", "resnet101", "resnet152"];
 const NORM_EPSILON: f64 = 1e-5;
+/// The share of the gradient that goes back through a block's convolutions. What takes the skips
+/// suits other models better (Wu and others, *Skip Connections Matter*, 2020).
+const BRANCH_GRADIENT: f64 = 0.5;
 
 #[derive(Deserialize)]
 struct Config {
@@ -64,12 +67,17 @@ impl ResNet {
         load().with_context(|| format!("cannot load {model}"))
     }
 
-    /// `[count, width]`: the mean of the last block's output over each tile.
-    pub fn features(&self, tiles: &Tensor) -> Tensor {
+    /// For each block from just before the middle to the last, `[count, width]`: the mean of its
+    /// output over each tile.
+    pub fn features(&self, tiles: &Tensor) -> Vec<Tensor> {
         let x = ((tiles - &*self.mean) / &*self.std).to_kind(self.kind);
-        let x = self.conv1.forward(&x).relu().max_pool2d(3, 2, 1, 1, false);
-        let x = self.blocks.iter().fold(x, |x, block| block.forward(&x));
-        x.mean_dim(&[2, 3][..], false, Kind::Float)
+        let mut x = self.conv1.forward(&x).relu().max_pool2d(3, 2, 1, 1, false);
+        let mut means = Vec::new();
+        for block in &self.blocks {
+            x = block.forward(&x);
+            means.push(x.mean_dim(&[2, 3][..], false, Kind::Float));
+        }
+        means.split_off((means.len() - 1) / 2)
     }
 }
 
@@ -90,6 +98,7 @@ impl Block {
                 inputs = outputs;
             }
         }
+        ensure!(!blocks.is_empty(), refusal("it has no layer1"));
         Ok(blocks)
     }
 
@@ -127,6 +136,7 @@ impl Block {
     fn forward(&self, x: &Tensor) -> Tensor {
         let rest = self.convs[1..].iter();
         let change = rest.fold(self.convs[0].forward(x), |y, conv| conv.forward(&y.relu()));
+        let change = change.detach().lerp(&change, BRANCH_GRADIENT);
         match &self.downsample {
             Some(conv) => (change + conv.forward(x)).relu(),
             None => (change + x).relu(),

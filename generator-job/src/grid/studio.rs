@@ -6,6 +6,7 @@ use anyhow::Result;
 use captchapool_crds::spec::{Design, Grid, Shape};
 use captchapool_pool::design;
 use rand::rngs::ChaCha8Rng;
+use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use tch::Tensor;
 
@@ -28,6 +29,8 @@ pub struct Studio<'a> {
     recipe: Grid,
     pub tiles: Tiles,
     targets: Vec<Viewer>,
+    /// By kind.
+    look_alikes: Vec<i64>,
 }
 
 /// One grid, before it has a prompt.
@@ -47,12 +50,14 @@ impl<'a> Studio<'a> {
         let tiles = Tiles::of(site)?;
         let (examples, kinds) = tiles.examples(&mut fresh_rng());
         let fit = |model| Viewer::fit(model, &examples, &kinds, tiles.kinds.len());
+        let targets: Vec<Viewer> = models.into_iter().map(fit).collect();
         Ok(Self {
             site,
             shape: challenge
                 .shape()
                 .ok_or_else(|| refusal("that is no grid"))?,
-            targets: models.into_iter().map(fit).collect(),
+            look_alikes: targets[0].look_alikes(&examples, &kinds)?,
+            targets,
             recipe,
             tiles,
         })
@@ -62,12 +67,25 @@ impl<'a> Studio<'a> {
         let rules = design::rules(Design::Grid).ok_or_else(|| refusal("that is no grid"))?;
         let (subject, words) = rules.draw(&self.shape, &self.tiles.kinds, rng);
         let index = |word| self.tiles.kinds.iter().position(|kind| kind == word);
-        let kinds: Vec<i64> = words.iter().filter_map(index).map(|at| at as i64).collect();
+        let mut kinds: Vec<i64> = words.iter().filter_map(index).map(|at| at as i64).collect();
+        if let Some(subject) = subject.as_ref().and_then(index) {
+            self.replace_look_alikes(&mut kinds, subject, rng);
+        }
         Ok(Draft {
             subject: subject.unwrap_or_default(),
             clean: self.draw_clearly(&kinds, rng)?,
             kinds,
         })
+    }
+
+    /// Under the perturbation a chessboard can pass for dots, even with people.
+    fn replace_look_alikes(&self, kinds: &mut [i64], subject: usize, rng: &mut ChaCha8Rng) {
+        let barred = [subject as i64, self.look_alikes[subject]];
+        let all = 0..self.tiles.kinds.len() as i64;
+        let others: Vec<i64> = all.filter(|kind| !barred.contains(kind)).collect();
+        for kind in kinds.iter_mut().filter(|kind| **kind == barred[1]) {
+            *kind = *others.choose(rng).unwrap_or(kind);
+        }
     }
 
     /// A tile that the first target is not sure of is drawn again, since the generator may have
@@ -116,7 +134,7 @@ impl<'a> Studio<'a> {
             &self.recipe,
             &self.targets,
             &draft.clean,
-            &decoys,
+            [&draft.kinds, &decoys],
             rng,
             before_step,
         )
