@@ -69,7 +69,8 @@ impl Sites {
             anyhow!(
                 "near line {line}: expected YAML with a list `sites`, each with a `key`, a list \
                  of `origins`, a list of `secrets`, and at most a list of `pools` and a \
-                 `difficulty`, with `levels` and a `floor`"
+                 `difficulty`. That has `levels`, each with a `pool` and at most a `work`, and at \
+                 most a `floor`; both are whole numbers, without quotes"
             )
         })?;
         let mut sites = Self::default();

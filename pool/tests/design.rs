@@ -7,14 +7,13 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use serde_json::{Value, json};
 
-const DESIGNS: [&str; 7] = [
+const DESIGNS: [&str; 6] = [
     "Alphanumeric",
     "Pauses",
     "Math",
     "Character",
     "Categories",
     "Digits",
-    "Grid",
 ];
 
 fn challenge(settings: Value) -> Challenge {

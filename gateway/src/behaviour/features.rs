@@ -3,19 +3,38 @@
 use std::f32::consts::TAU;
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::openapi::RefOr;
+use utoipa::openapi::schema::{ArrayBuilder, ArrayItems, Object, Schema, Type};
+use utoipa::{PartialSchema, ToSchema};
 
 const MAX_EVENTS: usize = 500;
 const DIRECTIONS: usize = 16;
 /// Fewer come from a finger, or from a screen reader or voice control that places the pointer.
 const LEAST_POINTER_MOVES: u32 = 8;
 
-/// `[kind, milliseconds, x, y]`. The kind is `m` for a move of the mouse, `c` for a click, `k` for a
-/// key, and `i` for text that came without one. Only a move has a place, in CSS pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
+const EVENT: &str = "`[kind, milliseconds, x, y]`. The kind is `m` for a move of the mouse, `c` for a \
+                     click, `k` for a key, and `i` for text that came without one. Only a move has \
+                     a place, in CSS pixels. The first 500 events of a trace count.";
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub struct Event(pub char, pub u32, pub i16, pub i16);
 
-/// What was done in the widget since it was drawn or got its clip. The first 500 events count.
+/// By hand, since the derived schema calls each part an object.
+impl PartialSchema for Event {
+    fn schema() -> RefOr<Schema> {
+        let parts = [Type::String, Type::Integer, Type::Integer, Type::Integer];
+        ArrayBuilder::new()
+            .prefix_items(parts.map(Object::with_type))
+            .items(ArrayItems::False)
+            .min_items(Some(4))
+            .description(Some(EVENT))
+            .into()
+    }
+}
+
+impl ToSchema for Event {}
+
+/// What was done in the widget since it was drawn or got its clip.
 pub type Trace = Vec<Event>;
 
 /// What a score was made from. Log it with a label of your own, to train a model.

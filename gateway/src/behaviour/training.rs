@@ -10,7 +10,8 @@ use captchapool_pool::{Pool, Role};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
+use serde_json::{Map, Value};
 
 use super::Behaviour;
 use super::model::{Example, FEWEST_EXAMPLES, Model};
@@ -45,8 +46,23 @@ pub struct TrainFlags {
 #[derive(Deserialize)]
 struct Line {
     label: String,
-    #[serde(alias = "behavior")]
+    #[serde(alias = "behavior", default, deserialize_with = "whole_numbers")]
     behaviour: Option<Behaviour>,
+}
+
+/// A back end that parses a reply and writes it again may turn 9 into 9.0.
+fn whole_numbers<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Behaviour>, D::Error> {
+    let mut figures = Value::deserialize(from)?;
+    for figure in figures
+        .as_object_mut()
+        .into_iter()
+        .flat_map(Map::values_mut)
+    {
+        if let Some(number) = figure.as_f64().filter(|number| number.fract() == 0.0) {
+            *figure = (number as i64).into();
+        }
+    }
+    Option::deserialize(figures).map_err(de::Error::custom)
 }
 
 impl TrainFlags {
@@ -177,6 +193,20 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_line_reads_the_same_once_a_back_end_has_written_it_again() {
+        let seen = Behaviour {
+            keys: 9,
+            ..Behaviour::default()
+        };
+        let line = serde_json::json!({"label": "bot", "behaviour": seen}).to_string();
+        let again = line.replace(":9", ":9.0").replace("behaviour", "behavior");
+        let log = format!("\u{feff}{again}\r\n{{\"label\": \"bot\", \"behaviour\": null}}");
+        let utf16: Vec<u8> = log.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(parse(&utf16).unwrap(), [(seen, true)]);
+        assert!(parse(line.replace(":9", ":9.5").as_bytes()).is_err());
+    }
 
     proptest! {
         #![proptest_config(captchapool_tests::seeded(256))]

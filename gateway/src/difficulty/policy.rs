@@ -154,7 +154,7 @@ mod tests {
 
         #[test]
         fn a_table_stays_bounded_and_chooses_the_same_once_stored(
-            lessons in prop::collection::vec((0.0..1.0, 0..4usize, -1..=1, any::<bool>()), 0..300),
+            lessons in prop::collection::vec((0.0..1.0f64, 0..4usize, -1..=1i8, any::<bool>()), 0..300),
         ) {
             let situation = |score| History::default().situation(Suspicion::of(score));
             let mut table = Table::default();

@@ -212,15 +212,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn learning_beats_every_fixed_level_while_most_bots_do_not_forge_and_a_seed_repeats() {
-        let gains = run(7, 20_000).unwrap();
-        let (served, others) = gains.split_last().unwrap();
-        for crowd in [0, 1] {
-            assert!(
-                others.iter().all(|other| other[crowd] < served[crowd]),
+    fn learning_beats_every_fixed_level_unless_all_bots_forge() {
+        for seed in 1..=3 {
+            let gains = run(seed, 40_000).unwrap();
+            let (fixed, served) = (&gains[..LEVELS.len()], gains[STRATEGIES.len() - 1]);
+            let wins = |crowd: usize| fixed.iter().all(|level| level[crowd] < served[crowd]);
+            assert_eq!(
+                [0, 1, 2, 3].map(wins),
+                [true, true, true, false],
                 "{gains:?}"
             );
         }
-        assert_eq!(gains, run(7, 20_000).unwrap());
+    }
+
+    #[test]
+    fn a_seed_gives_the_same_table_each_time() {
+        assert_eq!(simulate(7, 500).unwrap(), simulate(7, 500).unwrap());
     }
 }

@@ -18,7 +18,7 @@ use super::listener::Patience;
 use super::reply::Problem;
 use super::visitor::{Verdict, verdict_on};
 use super::{MAX_BODY_BYTES, Shared};
-use crate::behaviour::Trace;
+use crate::behaviour::{Event, Trace};
 use crate::recordings::{SCORING_TIME, UPLOAD_TIME};
 use crate::refusal::Refusal;
 
@@ -34,7 +34,7 @@ struct SpokenAttempt {
     #[schema(format = Binary)]
     recording: String,
     /// As JSON.
-    trace: Option<Trace>,
+    trace: Option<Vec<Event>>,
 }
 
 /// Answer a `SpokenRepeat` challenge aloud.

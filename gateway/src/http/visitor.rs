@@ -11,7 +11,7 @@ use super::Shared;
 use super::extract::{ChallengeId, Payload, Visitor, header_text};
 use super::reply::Problem;
 use crate::answers::Outcome;
-use crate::behaviour::Trace;
+use crate::behaviour::Event;
 use crate::challenges::Open;
 use crate::refusal::Refusal;
 use crate::sealer::Ticket;
@@ -34,7 +34,7 @@ pub struct PuzzleRequest {
     /// The name of a pool that the site offers. If unset, the gateway chooses.
     pool: Option<String>,
     /// Only a site with adaptive difficulty makes use of it here.
-    trace: Option<Trace>,
+    trace: Option<Vec<Event>>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -96,7 +96,7 @@ pub struct Challenge {
 pub struct Attempt {
     /// For a `Grid`, the numbers of the chosen tiles.
     answer: String,
-    trace: Option<Trace>,
+    trace: Option<Vec<Event>>,
 }
 
 /// One way through.

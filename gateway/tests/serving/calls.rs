@@ -154,7 +154,9 @@ fn repeats_a_cancel_and_a_hang_up_leak_nothing() {
         let bye = invite
             .replace("INVITE", "BYE")
             .replace("To: <sip:1@gw>", tagged);
-        for _ in 0..2 {
+        // A peer waits 500 ms to repeat. One that comes as the transaction closes can go unanswered.
+        for wait_ms in [0, 500] {
+            std::thread::sleep(Duration::from_millis(wait_ms));
             caller.0.send(bye.as_bytes()).unwrap();
             caller
                 .reply("CSeq: 1 BYE")

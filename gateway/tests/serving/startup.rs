@@ -29,6 +29,8 @@ fn the_openapi_document_describes_routes_that_exist() {
     let document: Value = serde_json::from_str(&served).unwrap();
     let paths = document["paths"].as_object().unwrap();
     assert!(paths.contains_key("/siteverify") && paths.contains_key("/v1/challenges/{id}/answer"));
+    let event = &document["components"]["schemas"]["Event"];
+    assert_eq!(event["prefixItems"][1]["type"], "integer");
     for (path, methods) in paths {
         for method in methods.as_object().unwrap().keys() {
             let request = visitor.request(
