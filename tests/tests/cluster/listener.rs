@@ -71,7 +71,7 @@ pub fn a_recording_sent_to_another_pools_gateway_is_scored(cluster: &mut Cluster
 
     let typed = json!({
         "challenge": {"design": "Sentence", "spokenRepeat": null},
-        "storage": {"prefix": null},
+        "storage": {"prefix": null, "deletionPolicy": "Delete"},
         "suspend": true,
     });
     tenant.edit("spoken", typed);
@@ -83,4 +83,16 @@ pub fn a_recording_sent_to_another_pools_gateway_is_scored(cluster: &mut Cluster
         let mut objects = kinds.flat_map(|kind| tenant.list(kind));
         objects.all(|object| name(&object).starts_with("login-") && name(&object) != name(&pod))
     });
+
+    // A gateway that stops gives its clips back, so the data must outlast it.
+    tenant.wait_for_reason("login", "Serving", "1 of 1 gateway");
+    tenant
+        .kubectl("delete captchapool spoken --wait=false")
+        .ok();
+    tenant.wait_for_reason("login", "WaitingForPool", "spoken is being deleted");
+    reconcile_now(&tenant, "login");
+    assert!(!tenant.stored_keys("spoken").is_empty());
+    tenant.edit("login", json!({"gateway": null}));
+    wait_until("the pool to go", 60, || tenant.pool("spoken").is_none());
+    assert_eq!(tenant.stored_keys("spoken"), [""; 0]);
 }

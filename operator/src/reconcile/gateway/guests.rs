@@ -53,10 +53,12 @@ pub fn choose(
         }
         let waiting = |why: &str| refusal(Reason::WaitingForPool, name, why);
         let unfit = |why: &str| refusal(Reason::PoolUnfit, name, why);
-        let found = find(name).filter(|pool| pool.meta().deletion_timestamp.is_none());
-        let found = found.ok_or_else(|| {
+        let found = find(name).ok_or_else(|| {
             waiting("is not a pool of this namespace; create it, or take it off the list")
         })?;
+        if found.meta().deletion_timestamp.is_some() {
+            return Err(waiting("is being deleted; take it off the list"));
+        }
         let pool = (found.0.as_ref()).map_err(|_| unfit("cannot be read; see its status"))?;
         if let Some(field) = difference(host, pool) {
             return Err(unfit(&format!("must have the same {field} as this pool")));

@@ -148,7 +148,7 @@ fn a_guest_that_is_missing_or_unfit_is_refused_with_the_cause() {
             WaitingForPool,
             "create it",
         ),
-        (deleted, WaitingForPool, "create it"),
+        (deleted, WaitingForPool, "being deleted"),
         (pool("other", json!({})), WaitingForPool, "no sealing keys"),
         (
             stored("endpoint", json!("http://s3")),

@@ -186,6 +186,15 @@ fn one_pod_trains_the_tiles_of_a_grid_and_the_others_join_after_its_first_batch(
 }
 
 #[test]
+fn a_listener_is_recorded_even_if_the_store_fails_so_that_it_can_be_removed() {
+    let world = World::new(json!({"challenge": {"design": "SpokenRepeat"}}));
+    let fault = Err(State::new(Reason::StoreUnavailable, "down"));
+    let (status, _) = summarise(&world.pool, &fault, world.now);
+    assert_eq!(status.listener.unwrap().service, "test-listener");
+    assert_eq!(status.gateway, None);
+}
+
+#[test]
 fn a_stale_cache_plans_the_very_same_job() {
     let mut world = World::new(json!({}));
     let first = world.reconcile().start.unwrap();
