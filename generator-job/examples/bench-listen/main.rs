@@ -24,7 +24,7 @@ struct Pair {
     is_held_out: bool,
     family: &'static str,
     samples: [Sample; 2],
-    /// The same, with only each recording's level, noise floor and peak to go by.
+    /// The same, with only each recording's level, noise floor and its brightness to go by.
     channels: [Sample; 2],
     says_own: bool,
     says_others: usize,
@@ -62,7 +62,10 @@ fn main() -> Result<()> {
     };
     let pairs = bench.all_pairs()?;
     let (held_out, taught): (Vec<&Pair>, Vec<&Pair>) = pairs.iter().partition(|p| p.is_held_out);
-    sentences(&held_out);
+    for (name, pairs) in [("Taught", &taught), ("Held-out", &held_out)] {
+        println!("\n| {name} speakers | |");
+        sentences(pairs);
+    }
     println!(
         "\n| Held out of training | People passed | Synthesiser refused | Mean | At the best threshold |"
     );

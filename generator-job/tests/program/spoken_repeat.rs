@@ -18,8 +18,8 @@ struct Listener {
 impl Listener {
     fn start(desk: &Desk, keys: &Path) -> Self {
         let address = format!("127.0.0.1:{}", free_port());
-        let mut command = desk.on_store(&format!("listen --listen {address} --workers 1 --keys"));
-        command.arg(keys);
+        let mut command = desk.on_store(&format!("listen --listen {address} --workers 1"));
+        command.arg("--keys").arg(keys);
         let (service, url) = (desk.start(command), format!("http://{address}"));
         wait_until("the listener", 120, || {
             http_get(&format!("{url}/healthz")).is_some()
