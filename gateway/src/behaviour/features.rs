@@ -45,7 +45,7 @@ pub struct Behaviour {
     pub actions: u32,
     pub clicks: u32,
     pub keys: u32,
-    /// From each action to the next, and from the start to the first.
+    /// From each action to the next. The wait for the first says nothing: a bot needs time to listen too.
     pub mean_interval_ms: u32,
     pub interval_deviation_ms: u32,
     /// The median distance of the times between keys from their median, as a percentage of that.
@@ -64,7 +64,7 @@ impl Behaviour {
             chosen.map(|event| event.1).collect()
         };
         let (actions, keys) = (times("cki"), times("k"));
-        let intervals = gaps(&[&[0], &actions[..]].concat());
+        let intervals = gaps(&actions);
         let mean_interval = mean(intervals.iter().copied());
         let variance = mean(intervals.iter().map(|gap| (gap - mean_interval).powi(2)));
         let key_gaps = gaps(&keys);
@@ -135,9 +135,9 @@ mod tests {
 
     #[test]
     fn the_figures_are_those_of_the_events() {
-        let trace = "[[\"m\",5,0,0],[\"m\",9,3,4],[\"c\",100,0,0],[\"k\",400,0,0],[\"z\",401,9,9]]";
+        let trace = "[[\"m\",5,0,0],[\"m\",9,3,4],[\"c\",100,0,0],[\"k\",400,0,0],[\"z\",401,9,9],[\"i\",500,0,0]]";
         let seen = Behaviour::of(&serde_json::from_str::<Trace>(trace).unwrap());
-        assert_eq!((seen.actions, seen.clicks, seen.movement_px), (2, 1, 5));
+        assert_eq!((seen.actions, seen.clicks, seen.movement_px), (3, 1, 5));
         assert_eq!(
             (seen.mean_interval_ms, seen.interval_deviation_ms),
             (200, 100)

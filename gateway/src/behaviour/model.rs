@@ -13,8 +13,8 @@ use super::{Behaviour, heuristics};
 /// Of people, and of bots, before an SVM is fitted.
 pub const FEWEST_EXAMPLES: usize = 20;
 const SIMULATED_EACH: usize = 30;
-/// With fewer actions than this, the SVM's word counts for less.
-const ENOUGH_ACTIONS: f64 = 3.0;
+/// With fewer times between actions than this, the SVM's word counts for less.
+const ENOUGH_INTERVALS: f64 = 2.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -67,7 +67,7 @@ impl Model {
         };
         // On the boundary itself this is 0.27: a doubt goes to the visitor.
         let chance = 1.0 / (1.0 + (1.0 - 3.0 * svm.margin(&inputs(seen))).exp());
-        let evidence = (f64::from(seen.actions) / ENOUGH_ACTIONS).min(1.0);
+        let evidence = (f64::from(seen.actions.saturating_sub(1)) / ENOUGH_INTERVALS).min(1.0);
         (chance * evidence).max(heuristics::score(seen))
     }
 }
