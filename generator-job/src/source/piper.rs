@@ -142,14 +142,19 @@ impl Piper {
 fn runtime() -> Result<&'static Environment> {
     static RUNTIME: OnceLock<Result<Environment, String>> = OnceLock::new();
     let start = || {
-        let library = ort::init_from("libonnxruntime.so").map_err(|error| error.to_string())?;
+        let library =
+            ort::init_from(env!("ONNX_RUNTIME_LIBRARY")).map_err(|error| error.to_string())?;
         library
             .with_telemetry(false)
             .build()
             .map_err(|error| error.to_string())
     };
     let runtime = RUNTIME.get_or_init(start).as_ref();
-    runtime.map_err(|error| refusal(format!("cannot start ONNX Runtime: {error}")))
+    runtime.map_err(|error| {
+        refusal(format!(
+            "cannot start ONNX Runtime ({error}); install it as docs/install.md says"
+        ))
+    })
 }
 
 /// espeak-ng is under the GPL, so it runs as a program. The sentence is an answer, so it goes by
@@ -163,7 +168,11 @@ fn phonemes(sentence: &str, voice: &str) -> Result<String> {
         // Ctrl-C is for the generator, which then stops in good order.
         .process_group(0)
         .spawn()
-        .map_err(|error| refusal(format!("cannot run espeak-ng ({error}); install it")))?;
+        .map_err(|error| {
+            refusal(format!(
+                "cannot run espeak-ng ({error}); install the package espeak-ng"
+            ))
+        })?;
     writeln!(
         espeak.stdin.take().context("espeak-ng has no input")?,
         "{sentence}"
