@@ -25,7 +25,7 @@ ROUNDS ?= 1
 PARTS ?= speed memory strength paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: widget redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
+.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
@@ -39,9 +39,9 @@ drift-demo: models services
 	rm -rf target/drift-demo && mkdir -p target/drift-demo
 	$(PROGRAMS)/drift-demo target/drift-demo $(ROUNDS)
 
-test: models services redis
+# What a user must install by hand comes first, so that its absence stops make before the long builds.
+test: node services models redis
 	@scripts/setup-packages.sh ffmpeg taskset=util-linux chromium sipp=sip-tester
-	@scripts/setup-node.sh
 	@scripts/setup-python.sh clients gateway/tests/clients/requirements.txt
 	@scripts/setup-packages.sh --unpack promtool=prometheus
 	cargo test $(CARGO_FLAGS) --no-fail-fast
@@ -70,10 +70,9 @@ redis:
 peer:
 	@scripts/setup-python.sh peer bench/requirements.txt
 
-lint: setup
+lint: node setup licences
 	@scripts/setup-packages.sh shellcheck
 	@scripts/setup-python.sh lint .ci/requirements.txt
-	@scripts/setup-node.sh
 	cargo fmt --check
 	cargo clippy $(CARGO_FLAGS) --all-targets -- --deny warnings
 	shellcheck --external-sources .ci/run scripts/*.sh operator/kubectl_complete-captchapool
@@ -83,8 +82,14 @@ lint: setup
 	npm run --silent lint
 	npm run --silent bundle | cmp - gateway/widget/widget.js || { echo "Run make widget." >&2; exit 1; }
 
-widget:
+licences:
+	@scripts/setup-deny.sh
+	$(CAPTCHAPOOL_CACHE)/bin/cargo-deny --locked check licenses sources
+
+node:
 	@scripts/setup-node.sh
+
+widget: node
 	npm run --silent bundle -- --outfile=gateway/widget/widget.js
 
 crd: setup

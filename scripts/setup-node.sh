@@ -5,7 +5,12 @@ cd "$(dirname "$0")/.."
 # shellcheck source=scripts/env.sh
 . scripts/env.sh
 
-scripts/setup-packages.sh node=nodejs npm
+# Debian 12's own Node is too old for Playwright and ESLint, so it is not installed for you.
+version=$(node --version 2>/dev/null) || version=
+if ! command -v npm >/dev/null || ! printf '%s\n' v20.19 "$version" | sort --version-sort --check=quiet; then
+  echo "Install Node 20.19 or later, with npm, first. Found: ${version:-none}." >&2
+  exit 1
+fi
 folder="$CAPTCHAPOOL_CACHE/node-$(sha256sum <package-lock.json | cut -c1-12)"
 if [ ! -e "$folder/done" ]; then
   install -D --mode=644 --target-directory "$folder" package.json package-lock.json

@@ -18,12 +18,12 @@ for need in "$@"; do
 done
 [ ${#missing[@]} = 0 ] && exit 0
 
-if ! command -v apt-get >/dev/null; then
-  echo "Please install: ${missing[*]}" >&2
-  exit 1
-fi
 as_root=()
 [ "$(id -u)" = 0 ] || as_root=(sudo)
+if ! type apt-get "${as_root[@]}" >/dev/null 2>&1; then
+  echo "Please install these, as Debian names them, and try again: ${missing[*]}" >&2
+  exit 1
+fi
 echo "Getting ${missing[*]}"
 "${as_root[@]}" apt-get update -qq
 if ! $unpack; then
