@@ -2,9 +2,10 @@
 ARG BASE=debian:12-slim
 FROM ${BASE}
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends ca-certificates espeak-ng ffmpeg \
+    && apt-get install --yes --no-install-recommends ca-certificates espeak-ng ffmpeg libgomp1 \
     && rm -rf /var/lib/apt/lists/*
 COPY target/dist/captchapool-cpu/lib /usr/local/lib
+COPY target/dist/captchapool-cpu/licences /usr/local/share/licences
 COPY target/dist/captchapool-cpu/bin/captchapool-generator /usr/local/bin/
 USER 65532:65532
 ENTRYPOINT ["captchapool-generator"]

@@ -4,6 +4,7 @@ FROM ${BASE}
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends ca-certificates \
     && rm -rf /var/lib/apt/lists/*
+COPY target/dist/captchapool-cpu/licences/programs /usr/local/share/licences/programs
 COPY target/dist/captchapool-cpu/bin/captchapool-operator /usr/local/bin/
 USER 65532:65532
 ENTRYPOINT ["captchapool-operator"]

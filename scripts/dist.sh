@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lays the programs out with their libraries, and archives that. It runs from wherever it is unpacked.
+# Lays the programs out with their libraries and licences, and archives that. It runs from any folder.
 # Usage: dist.sh PROGRAMS_FOLDER OUTPUT_FOLDER cpu|cuda
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -15,8 +15,20 @@ for program in captchapool-gateway captchapool-generator captchapool-operator ku
 done
 install "$root/operator/kubectl_complete-captchapool" "$tree/bin"
 while read -r library; do
-  cp "$LIBTORCH/lib/$library" "$tree/lib/captchapool"
+  case $library in
+    # Passing on GCC's libraries obliges us to offer their source, and the wheel does not say which
+    # that is. The system's libgomp serves, and nothing loads libgfortran.
+    libgomp.* | libgfortran.*) ;;
+    *) cp "$LIBTORCH/lib/$library" "$tree/lib/captchapool" ;;
+  esac
 done <"$LIBTORCH/$flavour.txt"
 cp -r "$root/LICENSE" "$root/README.md" "$root/docs" "$root/examples" "$root/charts" "$tree"
+
+mkdir -p "$tree/licences/programs"
+cp "$root/LICENSE" "$root/docs/licences.md" "$tree/licences/programs"
+cp "$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html" "$tree/licences/programs/rust.html"
+(cd "$root" && python3 scripts/crate_notices.py) >"$tree/licences/programs/crates.txt"
+cp -r "$LIBTORCH/licences/$flavour" "$tree/licences/libraries"
+
 tar --create --owner=0 --group=0 --use-compress-program='gzip -1' --file "$tree.tar.gz" -C "$output" "captchapool-$flavour"
 echo "Made $tree.tar.gz"

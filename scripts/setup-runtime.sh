@@ -16,7 +16,8 @@ unpack() {
   local flavour=$1 options=() list platform
   shift
   # The list of libraries is written last, so it also marks the work as done.
-  [ -s "$LIBTORCH/$flavour.txt" ] && return
+  [ -s "$LIBTORCH/$flavour.txt" ] && [ -d "$LIBTORCH/licences/$flavour" ] && return
+  rm -f "$LIBTORCH/$flavour.txt"
   echo "Fetching libtorch and ONNX Runtime for $flavour (once)"
   for list in "$@"; do options+=(--requirement "$root/scripts/wheels/$list.txt"); done
   for platform in _2_28 _2_27 _2_25 _2_18 _2_17 _2_12 2014; do options+=(--platform "manylinux${platform}_x86_64"); done

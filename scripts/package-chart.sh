@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Packages the chart with a registry's images as its defaults. Usage: package-chart.sh REGISTRY OUTPUT_FOLDER
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+registry=$1 output=$2
+
+chart=$(mktemp -d)
+trap 'rm -rf "$chart"' EXIT
+cp -r "$root/charts/captchapool/." "$root/LICENSE" "$chart"
+sed -i "s|repository: captchapool/|repository: $registry/|" "$chart/values.yaml"
+helm package "$chart" --destination "$output"
