@@ -1,8 +1,12 @@
 use std::io::{Cursor, ErrorKind};
 use std::ops::RangeInclusive;
 
-use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_PCM_MULAW, CODEC_ID_PCM_S32LE,
+};
+use symphonia::core::codecs::audio::{
+    AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions,
+};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::TrackType;
 use symphonia::core::formats::probe::Hint;
@@ -14,6 +18,7 @@ use crate::{FULL_SCALE, ResampleError, SAMPLE_RATE_HZ, opus, resample};
 pub const MAX_FILE_BYTES: u64 = 128 << 20;
 
 const RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
+const PCM_CODECS: RangeInclusive<AudioCodecId> = CODEC_ID_PCM_S32LE..=CODEC_ID_PCM_MULAW;
 
 #[derive(Debug, thiserror::Error)]
 pub enum DecodeError {
@@ -45,8 +50,25 @@ pub fn decode(file: Vec<u8>, max_seconds: u32) -> Result<Vec<f32>, DecodeError> 
 
 /// As [`decode`], to another rate.
 pub fn decode_at(file: Vec<u8>, max_seconds: u32, to_hz: u32) -> Result<Vec<f32>, DecodeError> {
+    decode_if(file, max_seconds, to_hz, |_| true)
+}
+
+/// As [`decode`], for a visitor's file: only Opus, AAC and PCM, which browsers record in. Half a
+/// kilobyte of Vorbis codebooks can make that decoder fill gigabytes.
+pub fn decode_recording(file: Vec<u8>, max_seconds: u32) -> Result<Vec<f32>, DecodeError> {
+    decode_if(file, max_seconds, SAMPLE_RATE_HZ, |codec| {
+        [CODEC_ID_OPUS, CODEC_ID_AAC].contains(&codec) || PCM_CODECS.contains(&codec)
+    })
+}
+
+fn decode_if(
+    file: Vec<u8>,
+    max_seconds: u32,
+    to_hz: u32,
+    is_taken: fn(AudioCodecId) -> bool,
+) -> Result<Vec<f32>, DecodeError> {
     // Some malformed headers trip assertions in the decoders, and one bad file must not end a run.
-    let (samples, rate_hz) = std::panic::catch_unwind(|| decode_mono(file, max_seconds))
+    let (samples, rate_hz) = std::panic::catch_unwind(|| decode_mono(file, max_seconds, is_taken))
         .map_err(|_| DecodeError::Unreadable("its header is malformed".into()))??;
     if !samples.iter().all(|sample| sample.is_finite()) {
         return Err(DecodeError::NotFinite);
@@ -54,7 +76,11 @@ pub fn decode_at(file: Vec<u8>, max_seconds: u32, to_hz: u32) -> Result<Vec<f32>
     Ok(resample(&samples, rate_hz, to_hz)?)
 }
 
-fn decode_mono(file: Vec<u8>, max_seconds: u32) -> Result<(Vec<f32>, u32), DecodeError> {
+fn decode_mono(
+    file: Vec<u8>,
+    max_seconds: u32,
+    is_taken: fn(AudioCodecId) -> bool,
+) -> Result<(Vec<f32>, u32), DecodeError> {
     let no_audio = || DecodeError::Unreadable("it has no audio track".into());
     let stream = MediaSourceStream::new(Box::new(Cursor::new(file)), Default::default());
     let mut format = symphonia::default::get_probe().probe(
@@ -72,6 +98,11 @@ fn decode_mono(file: Vec<u8>, max_seconds: u32) -> Result<(Vec<f32>, u32), Decod
         .as_ref()
         .and_then(|codec| codec.audio())
         .ok_or_else(no_audio)?;
+    if !is_taken(codec.codec) {
+        return Err(DecodeError::Unreadable(
+            "browsers do not record in its codec".into(),
+        ));
+    }
     let stated_hz = codec.sample_rate.ok_or_else(no_audio)?;
     if !RATES_HZ.contains(&stated_hz) {
         return Err(DecodeError::Rate(stated_hz));

@@ -15,7 +15,7 @@ mod stoi;
 pub mod telephone;
 mod wav;
 
-pub use decode::{DecodeError, MAX_FILE_BYTES, decode, decode_at};
+pub use decode::{DecodeError, MAX_FILE_BYTES, decode, decode_at, decode_recording};
 pub use level::{FULL_SCALE, rms, snr_db, to_f32, to_i16, to_level, without_offset};
 pub use resample::{ResampleError, resample};
 pub use spectrum::spectrogram;

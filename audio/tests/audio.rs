@@ -2,7 +2,8 @@ use std::f32::consts::TAU;
 use std::process::Command;
 
 use captchapool_audio::{
-    DecodeError, decode, encode_wav, resample, rms, snr_db, stoi, to_f32, to_level,
+    DecodeError, decode, decode_recording, encode_wav, resample, rms, snr_db, stoi, to_f32,
+    to_level,
 };
 use captchapool_tests::{in_repo, recordings, run, seeded};
 use proptest::prelude::*;
@@ -106,6 +107,20 @@ fn long_cut_and_foreign_files_are_refused_with_the_reason() {
         decode(b"<html>".to_vec(), 10),
         Err(DecodeError::Unreadable(_))
     ));
+}
+
+#[test]
+fn a_visitor_reaches_only_the_decoders_of_what_browsers_record() {
+    for (name, options, is_taken) in [
+        ("a.webm", "-c:a libopus", true),
+        ("a.mp4", "-c:a aac", true),
+        ("a.wav", "-c:a pcm_f32le", true),
+        ("a.ogg", "-c:a libvorbis", false),
+        ("a.flac", "", false),
+    ] {
+        let decoded = decode_recording(transcoded(name, options), 10);
+        assert_eq!(decoded.is_ok(), is_taken, "{name}");
+    }
 }
 
 #[test]
