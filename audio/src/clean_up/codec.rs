@@ -1,9 +1,10 @@
 //! Round trips through lossy codecs, by the `ffmpeg` program.
 
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Read, Seek};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
 use super::{CleanUp, CleanUpError};
 use crate::{FULL_SCALE, SAMPLE_RATE_HZ};
@@ -12,6 +13,9 @@ use crate::{FULL_SCALE, SAMPLE_RATE_HZ};
 const BIT_RATE: &str = "24k";
 /// Silence after the clip pushes its end through the codec, and fills a frame of the shortest clip.
 const TAIL_SAMPLES: usize = 2048;
+/// A pass takes a fraction of a second. One that hangs must not hold its Job for ever.
+const TIME_LIMIT: Duration = Duration::from_secs(120);
+const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy)]
 pub struct Codec {
@@ -53,10 +57,12 @@ pub fn round_trip(codec: Codec) -> CleanUp {
     CleanUp::new(codec.name, move |samples| {
         // MP3 and MP4 record their delay by seeking back, which a pipe does not allow.
         let folder = tempfile::tempdir().map_err(CleanUpError::TemporaryFile)?;
-        let [raw, encoded] = ["raw", "encoded"].map(|name| folder.path().join(name));
+        let [raw, encoded, output] =
+            ["raw", "encoded", "output"].map(|name| folder.path().join(name));
         fs::write(&raw, to_bytes(samples)).map_err(CleanUpError::TemporaryFile)?;
         codec.encode(&raw, &encoded)?;
-        let mut decoded = from_bytes(&codec.decode(&encoded)?);
+        codec.decode(&encoded, &output)?;
+        let mut decoded = from_bytes(&fs::read(output).map_err(CleanUpError::TemporaryFile)?);
         if decoded.len() < codec.delay_samples + samples.len() {
             return Err(codec.failure("it returned less audio than it was given".into()));
         }
@@ -72,29 +78,41 @@ impl Codec {
         command.args(raw_format()).arg("-i").arg(raw);
         command.args(["-threads", "1", "-c:a", self.encoder, "-b:a", BIT_RATE]);
         command.args(["-f", self.container]).arg(encoded);
-        self.run(command).map(drop)
-    }
-
-    fn decode(self, encoded: &Path) -> Result<Vec<u8>, CleanUpError> {
-        let mut command = ffmpeg();
-        command.args(["-f", self.container, "-i"]).arg(encoded);
-        command.args(raw_format()).args(["-threads", "1", "pipe:1"]);
         self.run(command)
     }
 
-    fn run(self, mut command: Command) -> Result<Vec<u8>, CleanUpError> {
-        let output = command.output().map_err(|error| match error.kind() {
+    fn decode(self, encoded: &Path, output: &Path) -> Result<(), CleanUpError> {
+        let mut command = ffmpeg();
+        command.args(["-f", self.container, "-i"]).arg(encoded);
+        command
+            .args(raw_format())
+            .args(["-threads", "1"])
+            .arg(output);
+        self.run(command)
+    }
+
+    fn run(self, mut command: Command) -> Result<(), CleanUpError> {
+        // A pipe that nobody reads meanwhile could fill, and stall it.
+        let mut log = tempfile::tempfile().map_err(CleanUpError::TemporaryFile)?;
+        command.stderr(log.try_clone().map_err(CleanUpError::TemporaryFile)?);
+        let child = command.spawn().map_err(|error| match error.kind() {
             ErrorKind::NotFound => CleanUpError::NoFfmpeg,
             _ => self.failure(format!("it cannot be started: {error}")),
         })?;
-        if output.status.success() {
-            return Ok(output.stdout);
+        let status =
+            wait_or_kill(child, TIME_LIMIT).map_err(|error| self.failure(error.to_string()))?;
+        if status.success() {
+            return Ok(());
         }
-        let complaint = String::from_utf8_lossy(&output.stderr);
+        let mut complaint = Vec::new();
+        log.rewind()
+            .and_then(|()| log.read_to_end(&mut complaint))
+            .map_err(CleanUpError::TemporaryFile)?;
+        let complaint = String::from_utf8_lossy(&complaint);
         if complaint.contains("Unknown encoder") {
             return Err(CleanUpError::NoEncoder(self.encoder));
         }
-        Err(self.failure(format!("{} ({})", complaint.trim(), output.status)))
+        Err(self.failure(format!("{} ({status})", complaint.trim())))
     }
 
     fn failure(self, reason: String) -> CleanUpError {
@@ -105,8 +123,22 @@ impl Codec {
     }
 }
 
+fn wait_or_kill(mut child: Child, limit: Duration) -> io::Result<ExitStatus> {
+    let deadline = Instant::now() + limit;
+    while Instant::now() < deadline {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        std::thread::sleep(POLL);
+    }
+    child.kill()?;
+    child.wait()?;
+    Err(io::Error::other(format!("it did not end within {limit:?}")))
+}
+
 fn ffmpeg() -> Command {
     let mut command = Command::new("ffmpeg");
+    command.stdin(Stdio::null()).stdout(Stdio::null());
     command.args(["-nostdin", "-loglevel", "error"]);
     command.args(["-filter_threads", "1", "-threads", "1"]);
     command
@@ -137,4 +169,18 @@ fn from_bytes(bytes: &[u8]) -> Vec<f32> {
         .iter()
         .map(|&word| f32::from_le_bytes(word) * FULL_SCALE)
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_that_hangs_is_ended() {
+        let child = Command::new("sleep").arg("60").spawn().unwrap();
+        let process = format!("/proc/{}", child.id());
+        let error = wait_or_kill(child, Duration::from_millis(20)).unwrap_err();
+        assert_eq!(error.to_string(), "it did not end within 20ms");
+        assert!(!Path::new(&process).exists());
+    }
 }
