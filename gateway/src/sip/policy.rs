@@ -33,6 +33,10 @@ pub enum Screening {
 }
 
 impl Peer {
+    pub fn signals_over_ipv4(&self) -> bool {
+        self.signalling.addr().is_ipv4()
+    }
+
     pub fn may_get_media_at(&self, address: IpAddr) -> bool {
         let address = address.to_canonical();
         let is_one_host = !address.is_multicast() && !address.is_unspecified();

@@ -24,8 +24,13 @@ impl Stream {
     /// The error is for the peer's administrator.
     pub fn allowed_from_offer(offer: &[u8], peer: &Peer) -> Result<Self, &'static str> {
         let stream = Self::from_offer(offer)?;
-        (peer.may_get_media_at(stream.remote.ip()).then_some(stream))
-            .ok_or("this peer may not have audio sent to that address")
+        if !peer.may_get_media_at(stream.remote.ip()) {
+            return Err("this peer may not have audio sent to that address");
+        }
+        if stream.remote.is_ipv4() != peer.signals_over_ipv4() {
+            return Err("the audio must use the IP version of the signalling");
+        }
+        Ok(stream)
     }
 
     fn from_offer(offer: &[u8]) -> Result<Self, &'static str> {

@@ -174,10 +174,6 @@ impl Switchboard {
             .ok_or_else(|| unacceptable(StatusCode::BadRequest, "there is no Contact"))?;
         let stream = Stream::allowed_from_offer(&invite.body, peer)
             .map_err(|why| unacceptable(StatusCode::NotAcceptableHere, why))?;
-        if stream.remote.is_ipv4() != from.is_ipv4() {
-            let why = "the audio must use the IP version of the signalling";
-            return Err(unacceptable(StatusCode::NotAcceptableHere, why));
-        }
 
         let (status, headers) = retry_later();
         let unavailable = Turned(Ending::Unavailable, status, headers);

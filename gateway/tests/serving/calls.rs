@@ -182,7 +182,10 @@ fn repeats_a_cancel_and_a_hang_up_leak_nothing() {
 
 #[test]
 fn strangers_get_no_reply_and_audio_goes_only_where_a_peer_may_have_it() {
-    let peers = json!([{"address": "127.0.0.2"}, {"address": "127.0.0.3", "media": ["127.0.0.4"]}]);
+    let peers = json!([
+        {"address": "127.0.0.2", "media": ["127.0.0.2", "::1"]},
+        {"address": "127.0.0.3", "media": ["127.0.0.4"]},
+    ]);
     let exchange = exchange(json!({"peers": peers}));
     assert_eq!(Caller::dial(&exchange, "127.0.0.1").0.reply(""), None);
     let mut stream = TcpStream::connect(&exchange.address).unwrap();
@@ -200,8 +203,13 @@ fn strangers_get_no_reply_and_audio_goes_only_where_a_peer_may_have_it() {
     let answer = caller.reply("SIP/2.0 200").unwrap();
     let tagged = answer.lines().find(|line| line.starts_with("To:")).unwrap();
     let again = invite.replace("To: <sip:1@gw>", tagged);
-    for (sequence, address, status) in [(2, "127.0.0.5", "488"), (3, "127.0.0.2", "200")] {
-        let offer = again.replace("c=IN IP4 127.0.0.2", &format!("c=IN IP4 {address}"));
+    for (sequence, address, status) in [
+        (2, "IP4 127.0.0.5", "488"),
+        // Padded, so that the length of the body stays right.
+        (3, "IP6 0:0::0001", "488"),
+        (4, "IP4 127.0.0.2", "200"),
+    ] {
+        let offer = again.replace("c=IN IP4 127.0.0.2", &format!("c=IN {address}"));
         let cseq = format!("CSeq: {sequence} INVITE");
         caller
             .0
