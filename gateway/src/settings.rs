@@ -10,6 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use captchapool_crds::MAX_MANIFEST_BYTES;
 use captchapool_crds::spec::{self, Gateway};
+use captchapool_pool::Keyring;
 use ipnet::IpNet;
 use url::Url;
 
@@ -170,11 +171,8 @@ pub fn network(what: &str, text: &str) -> Result<IpNet> {
         .ok_or_else(|| anyhow!("{what} {text:?} is not an address or a network such as 10.0.0.0/8"))
 }
 
-/// Where the generator keeps its keys.
 fn default_keys() -> Result<PathBuf> {
-    let base = std::env::var_os("XDG_CONFIG_HOME").filter(|base| !base.is_empty());
-    let base = (base.map(PathBuf::from)).or_else(|| Some(std::env::home_dir()?.join(".config")));
-    let path = base.map(|base| base.join("captchapool/keys"));
-    path.filter(|path| path.exists())
+    Keyring::default_path()
+        .filter(|path| path.exists())
         .context("there are no sealing keys; pass the generator's with --keys")
 }

@@ -44,7 +44,9 @@ impl Rate {
 }
 
 /// The names of the judges that learn a design from the generator's own clips.
-pub const LEARNERS: [&str; 2] = ["bot", "network"];
+pub const LEARNERS: [&str; 2] = [BOT_JUDGE, NETWORK_JUDGE];
+pub const BOT_JUDGE: &str = "bot";
+pub const NETWORK_JUDGE: &str = "network";
 
 impl EvaluationReport {
     /// Whether a learner alone is sure to pass more often than the limit allows.

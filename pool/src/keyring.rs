@@ -1,6 +1,7 @@
 //! The keys that seal answers, with XChaCha20-Poly1305.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use chacha20poly1305::aead::{Aead, Payload};
@@ -46,6 +47,15 @@ pub(crate) struct Sealed {
 }
 
 impl Keyring {
+    /// Where the generator keeps a user's keys and the gateway looks for them. `None` with no home
+    /// folder.
+    pub fn default_path() -> Option<PathBuf> {
+        let base = std::env::var_os("XDG_CONFIG_HOME").filter(|base| !base.is_empty());
+        let under_home = || Some(std::env::home_dir()?.join(".config"));
+        let base = base.map(PathBuf::from).or_else(under_home)?;
+        Some(base.join("captchapool/keys"))
+    }
+
     pub fn generate() -> Self {
         let mut keyring = Self { keys: Vec::new() };
         keyring.rotate();

@@ -29,8 +29,8 @@ pub use batch::{Clip, ClipSecret, FORMAT_VERSION, split_picture};
 pub use batch_id::BatchId;
 pub use error::PoolError;
 pub use evaluation::{
-    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, Quality, Rate, Score,
-    Verdict,
+    BOT_JUDGE, CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, NETWORK_JUDGE,
+    Quality, Rate, Score, Verdict,
 };
 pub use inventory::Inventory;
 pub use keyring::{KeyError, Keyring};

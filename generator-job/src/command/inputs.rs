@@ -88,9 +88,7 @@ impl ModelArgs {
         let cache = match (&self.model_cache, std::env::var_os("CAPTCHAPOOL_CACHE")) {
             (Some(cache), _) => cache.clone(),
             (None, Some(root)) => Path::new(&root).join("models"),
-            (None, None) => {
-                user_folder("XDG_CACHE_HOME", ".cache", "--model-cache")?.join("models")
-            }
+            (None, None) => default_model_cache()?,
         };
         let upstream = match &self.model_mirror {
             Some(mirror) => Upstream::Mirror(mirror.clone()),
@@ -108,15 +106,12 @@ impl ModelArgs {
     }
 }
 
-/// This project's folder under an XDG base folder.
-pub fn user_folder(variable: &str, under_home: &str, flag: &str) -> Result<PathBuf> {
-    let base = std::env::var_os(variable)
-        .filter(|base| !base.is_empty())
-        .map(PathBuf::from);
-    let base = base.or_else(|| Some(std::env::home_dir()?.join(under_home)));
-    Ok(base
-        .ok_or_else(|| refusal(format!("there is no home folder; pass {flag}")))?
-        .join("captchapool"))
+fn default_model_cache() -> Result<PathBuf> {
+    let base = std::env::var_os("XDG_CACHE_HOME").filter(|base| !base.is_empty());
+    let under_home = || Some(std::env::home_dir()?.join(".cache"));
+    let base = base.map(PathBuf::from).or_else(under_home);
+    let base = base.ok_or_else(|| refusal("there is no home folder; pass --model-cache"))?;
+    Ok(base.join("captchapool/models"))
 }
 
 /// Reads one byte more than any parser accepts, so that an endless file is refused as too large.

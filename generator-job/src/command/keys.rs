@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use captchapool_pool::Keyring;
 use tempfile::NamedTempFile;
 
-use super::inputs::{read_small, user_folder};
+use super::inputs::read_small;
 use crate::failure::refusal;
 
 #[derive(clap::Args)]
@@ -54,7 +54,7 @@ pub fn load(named: Option<&Path>) -> Result<Keyring> {
 }
 
 fn default_path() -> Result<PathBuf> {
-    Ok(user_folder("XDG_CONFIG_HOME", ".config", "--keys")?.join("keys"))
+    Keyring::default_path().ok_or_else(|| refusal("there is no home folder; pass --keys"))
 }
 
 fn read(path: &Path) -> Result<Keyring> {

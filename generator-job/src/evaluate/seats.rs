@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::{Error, Result, anyhow};
 use captchapool_crds::spec::Solver;
-use captchapool_pool::LEARNERS;
+use captchapool_pool::{BOT_JUDGE, NETWORK_JUDGE};
 use tracing::warn;
 
 use super::endpoint::Endpoint;
@@ -143,7 +143,7 @@ impl Usher<'_> {
     }
 
     fn seat_learners(&mut self) {
-        let mut learners = Vec::from_iter([Solver::Bot, Solver::Network].into_iter().zip(LEARNERS));
+        let mut learners = vec![(Solver::Bot, BOT_JUDGE), (Solver::Network, NETWORK_JUDGE)];
         learners.retain(|(solver, _)| self.has(*solver));
         let Some(reading) = self.reading.as_ref().filter(|_| !learners.is_empty()) else {
             return;
