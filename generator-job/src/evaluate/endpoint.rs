@@ -140,7 +140,7 @@ impl Endpoint {
 }
 
 impl Judge for Endpoint {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
         waves.iter().map(|wave| self.transcribe(wave)).collect()
     }
 

@@ -9,7 +9,7 @@ use crate::recogniser::Recogniser;
 /// Whatever turns clips into text.
 pub trait Judge: Send + Sync {
     /// One transcript for each wave. An error means that the judge is down.
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>>;
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>>;
 
     /// Whether what it hears leaves this process.
     fn is_outside(&self) -> bool {
@@ -34,10 +34,10 @@ impl Local {
 }
 
 impl Judge for Local {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
         let mut heard = Vec::new();
         self.batch_limit.for_each(waves, |batch| {
-            let tensor = |wave: &Vec<f32>| Tensor::from_slice(wave).to(self.device);
+            let tensor = |wave: &&[f32]| Tensor::from_slice(wave).to(self.device);
             let batch: Vec<Tensor> = batch.iter().map(tensor).collect();
             heard.extend(self.model.transcribe(&batch));
             Ok(())

@@ -67,6 +67,7 @@ impl Jury {
                     .iter()
                     .map(|clean| to_f32(specimen.body(clean))),
             );
+            let waves: Vec<&[f32]> = waves.iter().map(Vec::as_slice).collect();
             let hear = |seat: &Seat| {
                 let heard = seat.present()?.hear(&waves);
                 let mut attacked = heard.map_err(|error| seat.fail(error)).ok()?;

@@ -4,13 +4,14 @@ mod endpoint;
 mod judge;
 mod jury;
 mod learners;
+mod quality;
 pub mod score;
 mod seats;
 pub mod shadow;
 
 pub use judge::Judge;
 pub use jury::Jury;
-pub use score::quality;
+pub use quality::quality;
 
 use std::collections::BTreeSet;
 

@@ -63,8 +63,8 @@ impl Bot {
 }
 
 impl Judge for Bot {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
-        let hear = |wave: &Vec<f32>| {
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
+        let hear = |wave: &&[f32]| {
             let levels = band_levels(wave);
             let loud = peaks(wave)
                 .into_iter()

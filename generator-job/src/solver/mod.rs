@@ -45,8 +45,8 @@ impl Cutter {
 }
 
 impl Judge for Cutter {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
-        let hear = |wave: &Vec<f32>| {
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
+        let hear = |wave: &&[f32]| {
             let mut weights = Vec::new();
             self.batch_limit.for_each(&events::pieces(wave), |batch| {
                 let piece = |span: &Range<usize>| Tensor::from_slice(&wave[span.clone()]);
@@ -67,10 +67,10 @@ pub struct Transcriber {
 }
 
 impl Judge for Transcriber {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
-        let parts: Vec<Vec<Vec<f32>>> = waves.iter().map(|wave| windows(wave)).collect();
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
+        let parts: Vec<Vec<&[f32]>> = waves.iter().map(|wave| windows(wave)).collect();
         let mut texts = self.judge.hear(&parts.concat())?.into_iter();
-        let words = |parts: &Vec<Vec<f32>>| {
+        let words = |parts: &Vec<&[f32]>| {
             let text: Vec<String> = texts.by_ref().take(parts.len()).collect();
             let mut words = spelling::find(&text.join(" "), &self.reading.vocabulary);
             // What follows is made up, such as the result of a sum.
@@ -86,14 +86,14 @@ impl Judge for Transcriber {
 }
 
 /// Whisper hears only 30 s, so a longer clip is cut in two, before its middle piece.
-fn windows(wave: &[f32]) -> Vec<Vec<f32>> {
+fn windows(wave: &[f32]) -> Vec<&[f32]> {
     if wave.len() <= 30 * SAMPLE_RATE_HZ as usize {
-        return vec![wave.to_vec()];
+        return vec![wave];
     }
     let pieces = events::pieces(wave);
     let middle = pieces.get(pieces.len() / 2).filter(|piece| piece.start > 0);
     let (first, second) = wave.split_at(middle.map_or(wave.len() / 2, |piece| piece.start));
-    vec![first.to_vec(), second.to_vec()]
+    vec![first, second]
 }
 
 /// The body of a clip that an attacker made with this generator, and so has the labels of.

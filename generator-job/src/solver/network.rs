@@ -88,8 +88,8 @@ impl Network {
 }
 
 impl Judge for Network {
-    fn hear(&self, waves: &[Vec<f32>]) -> Result<Vec<String>> {
-        let hear = |wave: &Vec<f32>| Ok(self.reading.best(&self.weigh(wave)?).join("\n"));
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
+        let hear = |wave: &&[f32]| Ok(self.reading.best(&self.weigh(wave)?).join("\n"));
         waves.iter().map(hear).collect()
     }
 }
