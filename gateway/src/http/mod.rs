@@ -1,8 +1,8 @@
 //! The routes, and the OpenAPI document that is generated from them.
 
+mod connections;
 mod demo;
 mod extract;
-mod listener;
 mod media;
 mod recording;
 mod reply;
@@ -10,7 +10,7 @@ mod siteverify;
 mod visitor;
 mod widget;
 
-pub use listener::listen;
+pub use connections::listen;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

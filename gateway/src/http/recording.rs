@@ -13,8 +13,8 @@ use multer::{Constraints, Multipart, SizeLimit};
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
+use super::connections::Patience;
 use super::extract::{ChallengeId, header_text};
-use super::listener::Patience;
 use super::reply::Problem;
 use super::visitor::{Verdict, verdict_on};
 use super::{MAX_BODY_BYTES, Shared};
