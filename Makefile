@@ -25,7 +25,7 @@ ROUNDS ?= 1
 PARTS ?= speed memory strength paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd reference bench dist cluster cluster-stop
+.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd promises reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
@@ -95,6 +95,9 @@ widget: node
 crd: setup
 	cargo build $(CARGO_FLAGS) --examples
 	$(PROGRAMS)/examples/crd > charts/captchapool/files/crd.yaml
+
+promises: build
+	CAPTCHAPOOL_APPEND_PROMISES=1 cargo test $(CARGO_FLAGS) --no-fail-fast --lib --test compatibility promised
 
 reference: models peer
 	$(PEER)/python bench/reference.py

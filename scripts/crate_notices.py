@@ -18,7 +18,8 @@ that name and version, which `cargo info NAME@VERSION` downloads, and is develop
 You may have the source of the crates under MPL-2.0 on the terms of that licence.
 
 The crates' own notices follow the list. Where a crate has none, the standard text of its licence applies, with its
-authors as the copyright holders; the notices of the other crates include those texts.
+authors as the copyright holders; the notices of the other crates include those texts. Where there is a choice
+between the GPL and a permissive licence, as for zstd, CaptchaPool takes the permissive one.
 """
 
 

@@ -19,6 +19,7 @@ mod retrain;
 mod run;
 mod signals;
 mod site;
+mod sizing;
 mod solver;
 pub mod source;
 mod specimen;

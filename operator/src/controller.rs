@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::{Result, anyhow};
 use futures::{FutureExt, StreamExt, future, stream};
 use kube::Client;
 use kube::runtime::controller::{self, Action};
@@ -34,9 +34,9 @@ pub async fn run(settings: Settings) -> Result<()> {
         Arc::clone(&is_ready),
     )
     .await?;
-    let client = Client::try_default()
-        .await
-        .context("cannot find the cluster")?;
+    let client = Client::try_default().await.map_err(|error| {
+        anyhow!("cannot find the cluster; run in a pod, or set KUBECONFIG ({error})")
+    })?;
 
     let mut election = tokio::select! {
         election = Election::join(&client, &settings) => election,

@@ -3,6 +3,7 @@
 pub mod browser;
 pub mod cluster;
 pub mod gateway;
+pub mod promises;
 pub mod proxy;
 pub mod redis;
 pub mod s3;

@@ -68,32 +68,80 @@ impl Generate {
         let (manifest, stores) = self.site.store.manifest.load()?;
         summary.revision = manifest.spec.revision();
         let site = self.site.open((manifest, stores))?;
+        let (pool, revision) = (&site.pool, site.spec.revision());
+        summary.revision.clone_from(&revision);
+        let audition = self.audition.as_deref().map(Audition::open).transpose()?;
+        let count = self.count.unwrap_or(site.spec.size);
+        let (run, missing) = site.wait(self.begin(pool, &revision, count))?;
+        let order = Order {
+            pool,
+            run: &run,
+            clips: missing,
+            audition,
+            is_judged: self.judge,
+        };
+        ensure!(
+            missing == 0 || order.fill(&site, summary)?,
+            "stopped by a signal; the finished clips are stored, and the same command makes the rest"
+        );
+        Ok(site.wait(run.finish(pool))?)
+    }
+
+    /// The run, and how many of its `count` clips the store still lacks.
+    async fn begin(&self, pool: &Pool, revision: &str, count: u32) -> Result<(Run, u32)> {
+        pool.probe().await?;
+        let run = match &self.run {
+            Some(name) => Run::named(name),
+            None => {
+                // With no operator, nobody else clears up after a killed run.
+                pool.delete_orphans(Timestamp::now()).await?;
+                Run::resume_or_start(pool, revision, count).await?
+            }
+        };
+        let delivered = pool.inventory().await?.delivered_by(&run);
+        if delivered > 0 {
+            info!("resuming a run that has stored {delivered} of its {count} clips");
+        }
+        Ok((run, count.saturating_sub(delivered)))
+    }
+}
+
+/// Admitted clips to be added to a pool.
+pub(super) struct Order<'a> {
+    pub pool: &'a Pool,
+    pub run: &'a Run,
+    pub clips: u32,
+    pub audition: Option<Audition>,
+    pub is_judged: bool,
+}
+
+impl Order<'_> {
+    /// Loads the models and makes the clips. `false` if a signal stopped it.
+    pub fn fill(self, site: &Site, summary: &mut Summary) -> Result<bool> {
+        let Self {
+            pool,
+            run,
+            clips,
+            audition,
+            is_judged,
+        } = self;
         let Site {
             spec,
-            pool,
             hardware,
             metrics,
             ..
-        } = &site;
+        } = site;
         let revision = spec.revision();
-        summary.revision.clone_from(&revision);
-        let audition = self.audition.as_deref().map(Audition::open).transpose()?;
-        let (run, missing) =
-            site.wait(self.begin(pool, &revision, self.count.unwrap_or(spec.size)))?;
-        if missing == 0 {
-            return Ok(site.wait(run.finish(pool))?);
-        }
-
-        let quota = &Arc::new(Quota::new(missing, spec.admission.min_rate));
+        let quota = &Arc::new(Quota::new(clips, spec.admission.min_rate));
         let (source, panel);
         let workshop: Box<dyn Work> = if spec.challenge.design == Design::Grid {
             ensure!(
-                !self.judge,
+                !is_judged,
                 refusal("--judge is for speech; `evaluate` judges a grid")
             );
-            Box::new(grid::Workshop::open(&site, quota)?)
+            Box::new(grid::Workshop::open(site, quota)?)
         } else {
-            let judges = if self.judge {
+            let judges = if is_judged {
                 &spec.evaluation.judges[..]
             } else {
                 &[]
@@ -117,12 +165,12 @@ impl Generate {
             &site.models.stores,
             pool,
             &site.keys,
-            &run,
+            run,
             &revision,
             spec.storage.batch_size,
         );
-        info!(clips = missing, revision, "generating on {hardware}");
-        show_progress(missing);
+        info!(clips, revision, "generating on {hardware}");
+        show_progress(clips);
         let result = run::run(
             workshop.as_ref(),
             quota,
@@ -137,29 +185,6 @@ impl Generate {
         summary.garbled = metrics.garbled.get();
         summary.run.gpu = hardware.gpu.as_ref().map(|watch| watch.report());
 
-        result?;
-        ensure!(
-            quota.is_met(),
-            "stopped by a signal; the finished clips are stored, and the same command makes the rest"
-        );
-        Ok(site.wait(run.finish(pool))?)
-    }
-
-    /// The run, and how many of its `count` clips the store still lacks.
-    async fn begin(&self, pool: &Pool, revision: &str, count: u32) -> Result<(Run, u32)> {
-        pool.probe().await?;
-        let run = match &self.run {
-            Some(name) => Run::named(name),
-            None => {
-                // With no operator, nobody else clears up after a killed run.
-                pool.delete_orphans(Timestamp::now()).await?;
-                Run::resume_or_start(pool, revision, count).await?
-            }
-        };
-        let delivered = pool.inventory().await?.delivered_by(&run);
-        if delivered > 0 {
-            info!("resuming a run that has stored {delivered} of its {count} clips");
-        }
-        Ok((run, count.saturating_sub(delivered)))
+        result.map(|()| quota.is_met())
     }
 }

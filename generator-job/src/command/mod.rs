@@ -9,6 +9,7 @@ mod listen;
 mod output;
 mod retrain;
 mod site;
+mod size;
 mod sweep;
 mod train_tiles;
 mod train_voices;
@@ -35,6 +36,8 @@ pub enum Command {
     Versions(versions::Versions),
     /// Try a grid of epsilon, steps and alpha, and compare strength, clarity and cost
     Sweep(Box<sweep::Sweep>),
+    /// Time a few clips on this machine, and estimate what a day's challenges need
+    Size(Box<size::Size>),
     /// Check a manifest, and its corpus's tables, without loading a model
     Validate(validate::Validate),
     /// Fill the model cache with all that a manifest needs
@@ -54,6 +57,7 @@ impl Command {
             Self::TrainTiles(command) => command.run(),
             Self::Versions(command) => command.run(),
             Self::Sweep(command) => command.run(),
+            Self::Size(command) => command.run(),
             Self::Validate(command) => command.run(),
             Self::Fetch(command) => command.run(),
             Self::Keys(command) => command.run(),

@@ -11,7 +11,7 @@ pub use ears::{Ears, Heard};
 pub use voices::{Sample, Voices};
 
 use anyhow::Result;
-use captchapool_audio::{DecodeError, SAMPLE_RATE_HZ, decode, replay, rms, without_offset};
+use captchapool_audio::{DecodeError, SAMPLE_RATE_HZ, decode, decode_recording, replay, rms, without_offset};
 use captchapool_pool::{Finding, MAX_RECORDING_SECONDS, Recording};
 
 /// The recogniser that listens. A voice model fits only this one.
@@ -30,7 +30,7 @@ pub(crate) fn judge(
     recording: Recording,
     is_human: impl FnOnce(&Heard) -> bool,
 ) -> Result<Finding> {
-    let wave = match decode(recording.file.into(), MAX_RECORDING_SECONDS) {
+    let wave = match decode_recording(recording.file.into(), MAX_RECORDING_SECONDS) {
         Ok(wave) => without_offset(&wave),
         Err(DecodeError::TooLong(_)) => return Ok(Finding::TooLong),
         Err(_) => return Ok(Finding::Unreadable),

@@ -199,3 +199,13 @@ async fn score(State(service): State<Arc<Service>>, body: Body) -> Result<Bytes,
     );
     scoring.await.unwrap_or(Err(crashed))
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_listeners_metrics_are_as_promised() {
+        let (registry, mut page) = (super::Queue::new(1, 1, 0).registry(), String::new());
+        prometheus_client::encoding::text::encode(&mut page, &registry).unwrap();
+        captchapool_tests::promises::hold_metrics("listener", &page);
+    }
+}

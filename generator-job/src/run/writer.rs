@@ -12,12 +12,6 @@ use tracing::{info, warn};
 use super::outcome::{Outcome, Verdict};
 use crate::stores::Stores;
 
-/// A batch that is not full is stored after this long, which bounds what `kill -9` can lose.
-const MAX_WAIT: Duration = Duration::from_secs(60);
-
-/// A batch of long clips is full at this size, well before it is too large to be read.
-const FULL_BYTES: usize = 128 << 20;
-
 /// Clips are dear, so a store that is down is waited for well beyond the SDK's own retries.
 const PATIENCE: Duration = Duration::from_secs(300);
 
@@ -34,6 +28,12 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// A batch that is not full is stored after this long, which bounds what `kill -9` can lose.
+    pub const MAX_WAIT: Duration = Duration::from_secs(60);
+
+    /// A batch of long clips is full at this size, well before it is too large to be read.
+    pub const FULL_BYTES: usize = 128 << 20;
+
     pub fn new(
         stores: &'a Stores,
         pool: &'a Pool,
@@ -85,9 +85,9 @@ impl<'a> Writer<'a> {
     pub(super) fn flush_if_due(&mut self) -> Result<()> {
         let has_waited = self
             .oldest_pending
-            .is_some_and(|since| since.elapsed() >= MAX_WAIT);
+            .is_some_and(|since| since.elapsed() >= Self::MAX_WAIT);
         let bytes: usize = self.pending.iter().map(|(clip, _)| clip.wav.len()).sum();
-        if has_waited || self.pending.len() >= self.batch_size || bytes >= FULL_BYTES {
+        if has_waited || self.pending.len() >= self.batch_size || bytes >= Self::FULL_BYTES {
             self.flush()?;
         }
         Ok(())

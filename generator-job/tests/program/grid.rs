@@ -1,5 +1,5 @@
 use captchapool_pool::split_picture;
-use captchapool_tests::gateway::{Gateway, REVISION, SECRET, Stock, sites_file};
+use captchapool_tests::gateway::{Gateway, SECRET, Stock, sites_file};
 use captchapool_tests::{browser, free_port};
 use image::{GrayImage, Luma};
 
@@ -62,16 +62,11 @@ fn tiles_are_learnt_from_folders_perturbed_judged_and_picked_in_chromium() {
     assert_eq!(judge["clean"]["solved"], 3, "{report:#}");
     assert_eq!(report["blindGuess"], 1.0 / 372.0);
 
-    let (site, typed, grids) = (
-        format!("http://localhost:{}", free_port()),
-        Stock::on_disk().with(1, 4),
-        Stock::on_disk(),
-    );
-    grids.store(REVISION, &clips);
+    let site = format!("http://localhost:{}", free_port());
+    let typed = Stock::on_disk().with(1, 4);
     typed.write("sites.yaml", &sites_file(&site, &[SECRET]));
-    let mut command = Gateway::command(&typed, json!({}));
-    command.arg(pool_flag(&grids, json!({"challenge": {"design": "Grid"}})));
-    let gateway = Gateway::spawn(&typed, command);
+    let grids = typed.add_pool("second", json!({"design": "Grid"}), &clips);
+    let gateway = Gateway::start_with(&typed, json!({}), &[grids]);
     let audition = desk.path("audition").display().to_string();
     let variables = [("GATEWAY", gateway.url("")), ("AUDITION", audition)];
     browser::check("grid", 2, &site, &variables);

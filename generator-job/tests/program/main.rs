@@ -10,6 +10,7 @@ mod interruptions;
 mod models;
 mod refusals;
 mod retraining;
+mod sizing;
 mod spoken_repeat;
 
 use std::path::PathBuf;
@@ -18,7 +19,6 @@ use std::sync::Arc;
 
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
-use captchapool_tests::gateway::Stock;
 use captchapool_tests::{
     Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
 };
@@ -146,15 +146,4 @@ impl Desk {
             .map(|line| serde_json::from_str(line).unwrap())
             .collect()
     }
-}
-
-/// Has a gateway serve `stock` too, as a pool named `second`.
-fn pool_flag(stock: &Stock, spec: Value) -> String {
-    stock.write(
-        "pool.yaml",
-        &spec_cases::manifest("second", spec).to_string(),
-    );
-    let [file, store, keys] = ["pool.yaml", "store", "keys"].map(|name| stock.path(name));
-    let [file, store, keys] = [file.display(), store.display(), keys.display()];
-    format!("--pool={file},store={store},keys={keys}")
 }

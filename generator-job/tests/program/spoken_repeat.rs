@@ -164,7 +164,7 @@ fn voices_are_learnt_from_folders_and_a_person_gets_through_in_chromium() {
     // Low, since so few lessons place the boundary only roughly.
     let challenge = json!({"design": "SpokenRepeat", "spokenRepeat": {"minHumanScore": 0.05}});
     let desk = Desk::new(json!({"challenge": challenge}));
-    let (spoken, typed) = (Stock::on_disk(), Stock::on_disk().with(1, 4));
+    let spoken = Stock::on_disk();
     let listener = Listener::start(&desk, &spoken.path("keys"));
     assert!(!listener.is_ready() && listener.service.log().contains("train-voices"));
 
@@ -206,9 +206,12 @@ fn voices_are_learnt_from_folders_and_a_person_gets_through_in_chromium() {
     spoken.store(REVISION, &Vec::from_iter((0..6).map(clip)));
     let site = format!("http://localhost:{}", free_port());
     spoken.write("sites.yaml", &sites_file(&site, &[SECRET]));
-    let mut command = Gateway::command(&spoken, json!({"challenge": challenge}));
-    command.args(["--listener", &listener.url, &pool_flag(&typed, json!({}))]);
-    let gateway = Gateway::spawn(&spoken, command);
+    let typed = Vec::from_iter((0..4).map(|_| numbered_clip(16_000)));
+    let flags = [
+        format!("--listener={}", listener.url),
+        spoken.add_pool("second", json!({}), &typed),
+    ];
+    let gateway = Gateway::start_with(&spoken, json!({"challenge": challenge}), &flags);
     let [voices, microphone] =
         ["voices", "microphone.wav"].map(|name| desk.path(name).display().to_string());
     let variables = [

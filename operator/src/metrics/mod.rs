@@ -1,6 +1,8 @@
 //! What `/metrics` shows. `docs/metrics.md` describes each series.
 
 mod strength;
+#[cfg(test)]
+mod tests;
 
 pub use strength::StrengthFigures;
 

@@ -4,7 +4,7 @@
 mod complete;
 mod show;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 use captchapool_crds::spec::Design;
 use captchapool_crds::{
     CaptchaPool, EVALUATE_ANNOTATION, RECONCILE_ANNOTATION, REFRESH_ANNOTATION, RETRAIN_ANNOTATION,
@@ -165,7 +165,9 @@ impl Cluster {
                 Config::from_custom_kubeconfig(Kubeconfig::read_from(path)?, &options).await?
             }
             (None, Some(_)) => Config::from_kubeconfig(&options).await?,
-            (None, None) => Config::infer().await.context("cannot find the cluster")?,
+            (None, None) => Config::infer().await.map_err(|error| {
+                anyhow!("cannot find the cluster; set KUBECONFIG or pass --kubeconfig ({error})")
+            })?,
         };
         let namespace = self
             .namespace

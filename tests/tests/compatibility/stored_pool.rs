@@ -1,0 +1,161 @@
+//! Every object of the stored pool, read through the library.
+
+use std::collections::BTreeMap;
+
+use captchapool_pool::{BatchId, Latest, Ledger, PoolError, Run, split_picture};
+use jiff::Timestamp;
+use sha2::{Digest, Sha256};
+
+use crate::entries::{assert_whole, of_value};
+use crate::*;
+
+const OWNER: &str = "shop/signup";
+const CHECKPOINT: &str = "a training";
+const RECORDING: &str = "one.flac";
+/// The revision and the count of the run that was left unfinished.
+const UNFINISHED: (&str, u32) = ("0123456789ab", 9);
+
+#[test]
+fn the_stored_pool_has_its_promised_contents() {
+    let stock = stored();
+    let contents = block_on(async {
+        let mut all = batches(&stock).await?;
+        all.extend(versions(&stock).await?);
+        all.extend(markers(&stock).await?);
+        Ok::<_, PoolError>(all)
+    });
+    hold(
+        STORED_DATA_OPENS,
+        "stored-pool",
+        contents.expect(STORED_DATA_OPENS),
+    );
+}
+
+fn checksum(bytes: &[u8]) -> String {
+    hex::encode(&Sha256::digest(bytes)[..8])
+}
+
+async fn batches(Stock { pool, keys, .. }: &Stock) -> Result<Vec<String>, PoolError> {
+    let inventory = pool.inventory().await?;
+    let claimed: Vec<BatchId> = inventory.claimed.into_iter().map(|(id, _)| id).collect();
+    let mut entries = Vec::new();
+    for (state, ids) in [
+        ("unclaimed", inventory.unclaimed),
+        ("claimed", claimed),
+        ("retired", pool.retired().await?),
+    ] {
+        for id in ids {
+            let clips = pool.read_used_batch(&id, keys).await?;
+            let sources = pool.read_sources(&id, &clips, keys).await?;
+            let described = clips.iter().enumerate().map(|(index, clip)| {
+                let (wav, picture) = split_picture(&clip.wav);
+                json!({
+                    "id": clip.id, "snrDb": clip.snr_db, "stoi": clip.stoi, "secret": clip.secret,
+                    "wav": checksum(&wav), "picture": picture.map(|png| checksum(&png)),
+                    "source": sources.as_ref().map(|all| checksum(&all[index])),
+                })
+            });
+            let batch = json!({
+                "state": state, "revision": id.revision, "created": id.created, "count": id.clips,
+                "isReturned": id.is_returned(), "hasItsKey": id.opens_with(keys),
+                "clips": described.collect::<Vec<_>>(),
+            });
+            let name = id.to_string();
+            let (_, nonce) = name.rsplit_once('-').unwrap();
+            entries.extend(of_value(&format!("batch {nonce}"), &batch));
+        }
+    }
+    Ok(entries)
+}
+
+async fn versions(Stock { pool, keys, .. }: &Stock) -> Result<Vec<String>, PoolError> {
+    let mut entries = Vec::new();
+    for (id, version) in pool.versions().await? {
+        entries.extend(of_value(&format!("version {id}"), &json!(version)));
+        for model in &version.models {
+            let mut weights = pool.read_weights(model).await?;
+            if model.sealed_with.is_some() {
+                weights = keys.open_weights(&weights)?;
+            }
+            entries.push(format!("version {id} has weights {weights:?}"));
+        }
+    }
+    Ok(entries)
+}
+
+async fn markers(Stock { pool, keys, .. }: &Stock) -> Result<Vec<String>, PoolError> {
+    pool.take_ownership(OWNER).await?;
+    let squatter = pool.take_ownership("another/pool").await;
+    let run = Run::resume_or_start(pool, UNFINISHED.0, UNFINISHED.1).await?;
+    let delivered = pool.inventory().await?.delivered_by(&run);
+    let next_use = Ledger::open(pool, keys, &[RECORDING]).await?.take().await?;
+    let checkpoint = pool.read_checkpoint(CHECKPOINT).await?;
+    let latest = pool.latest_reports(Latest::default()).await?;
+    let found = json!({
+        "isOwned": matches!(squatter, Err(PoolError::OwnedByAnother(owner)) if owner == OWNER),
+        "deliveredByUnfinishedRun": delivered,
+        "nextUseOfRecording": next_use.map(|(_, uses)| uses),
+        "checkpoint": checkpoint.map(|body| format!("{body:?}")),
+        "promotedVersion": latest.promoted_version(),
+        "revoked": pool.revoked().await?,
+        "latestExperience": pool.latest_experience().await?,
+    });
+    Ok(of_value("pool", &found))
+}
+
+#[test]
+fn every_stored_report_opens_whole() {
+    let stock = stored();
+    let (store, mut opened) = (stock.pool.store(), BTreeMap::new());
+    // The library reads only the latest of each kind, so they are taken away from the newest down.
+    for entry in block_on(store.list("reports/")).unwrap().iter().rev() {
+        let Some((kind, _)) = entry.key.split_once('-') else {
+            panic!("{} is no report", entry.key);
+        };
+        if entry.key.ends_with(".html") {
+            continue;
+        }
+        let latest = block_on(stock.pool.latest_reports(Latest::default()));
+        let latest = latest.expect(STORED_DATA_OPENS);
+        let report = match kind {
+            "reports/retraining" => json!(latest.retraining),
+            _ => json!(latest.evaluation),
+        };
+        let body = std::fs::read(stock.path("store").join(&entry.key)).unwrap();
+        let mut written: Value = serde_json::from_slice(&body).unwrap();
+        written.as_object_mut().unwrap().remove("format");
+        assert_whole(&entry.key, &written, &report);
+        if let Some(page) = latest.page_key() {
+            assert!(stock.path("store").join(page).is_file());
+        }
+        block_on(store.delete(&entry.key)).unwrap();
+        *opened.entry(kind.to_owned()).or_insert(0) += 1;
+    }
+    assert_eq!(opened.len(), 2, "{opened:?}");
+}
+
+#[test]
+fn no_stored_object_is_taken_for_an_orphan_or_a_strangers() {
+    let stock = stored();
+    let swept = block_on(stock.pool.delete_orphans(Timestamp::MAX)).unwrap();
+    assert_eq!(swept, 0, "{STORED_DATA_OPENS}");
+    block_on(stock.pool.delete_all()).unwrap();
+    assert_eq!(block_on(stock.pool.store().list("")).unwrap(), []);
+}
+
+#[test]
+fn the_stored_pool_has_each_kind_of_object_in_the_manual() {
+    let page = std::fs::read_to_string(in_repo("docs/storage.md")).unwrap();
+    let rows = page
+        .lines()
+        .skip_while(|line| !line.starts_with("| Object"));
+    let objects = rows.skip(2).map_while(|row| row.split('`').nth(1));
+    let documented: BTreeSet<&str> = (objects.filter_map(|object| object.split('/').next()))
+        .filter(|folder| *folder != "probes")
+        .collect();
+    let files = std::fs::read_dir(in_repo("tests/fixtures/stored/store")).unwrap();
+    let names: Vec<String> = files
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    assert_eq!(documented, names.iter().map(String::as_str).collect());
+}
