@@ -11,6 +11,7 @@ from typing import Any
 
 ROOT = Path(__file__).parent.parent
 JUDGE = "openai/whisper-small"
+WAV2VEC2 = "facebook/wav2vec2-base-960h"
 
 
 @dataclass
@@ -52,6 +53,22 @@ class Harness:
         lines = (folder / "audition" / "clips.jsonl").read_text().splitlines()
         figures = json.loads((folder / "summary.json").read_text())
         return Run(figures, list(map(json.loads, lines)), usage.ru_maxrss * 1024, (folder / "log").read_text())
+
+    def attack(self, pool: str, count: int, **evaluation: object) -> dict[str, Any]:
+        """The report. The manifest has other targets, so that a pool's own can attack it."""
+        spec = {
+            "perturbation": {"targets": ["openai/whisper-tiny"]},
+            "evaluation": {"snapToGrammar": False, **evaluation},
+            "storage": {"bucket": "unused"},
+        }
+        head = {"apiVersion": "captchapool.io/v1alpha1", "kind": "CaptchaPool", "metadata": {"name": "attack"}}
+        folder = self.results / pool
+        (folder / "attack.json").write_text(json.dumps({**head, "spec": spec}))
+        # A batch shares the decoder's passes over its weights.
+        flags = f"evaluate -f attack.json --store store --keys keys --json --batch-size 7 --count {count}".split()
+        output = subprocess.run([self.generator, *flags], cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+        report: dict[str, Any] = json.loads(output)
+        return report
 
 
 def example(name: str) -> str:

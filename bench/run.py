@@ -15,11 +15,12 @@ from statistics import mean
 import attacks
 import designs
 import grid
+import strength
 from harness import JUDGE, ROOT, Harness, example, row, share
 
 
 class Bench(Harness):
-    def strength(self, recipe: str, count: int) -> None:
+    def judged(self, recipe: str, count: int) -> None:
         row("Recipe", "Speech", "Attempted", "Admitted", "Judge, clean", "Judge, attempted", "Judge, admitted",
             "Judge's WER", "STOI, attempted", "STOI, admitted", "SNR, dB")  # fmt: skip
         for speech, flags in [("LibriSpeech", ["--corpus", str(self.corpus)]), ("Synthesised", [])]:
@@ -79,7 +80,8 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = "strength paper attacks designs stages grid listen speed memory operator gateway difficulty calls"
+    names = "strength clean-ups unknown pgd paper attacks designs stages grid listen speed memory"
+    names += " operator gateway difficulty calls"
     parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="LibriSpeech, with sounds/ and digits/ beside it")
@@ -88,8 +90,11 @@ def main() -> None:
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
     models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
-        "strength": lambda: bench.strength("default", count=50),
-        "paper": lambda: bench.strength("paper", count=10),
+        "strength": lambda: strength.default(bench, count=100),
+        "clean-ups": lambda: strength.clean_ups(bench, count=10),
+        "unknown": lambda: strength.unknown(bench, count=30),
+        "pgd": lambda: bench.judged("pgd", count=50),
+        "paper": lambda: bench.judged("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),
         "designs": lambda: designs.table(bench, count=100),
         "stages": lambda: designs.stages(bench, count=100),

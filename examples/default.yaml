@@ -12,18 +12,10 @@ spec:
   source:
     synthesized: {}
   perturbation:
-    method: PGD
-    epsilon: 350 # 16-bit sample units, as is alpha
+    method: Shaped
+    epsilon: 350 # 16-bit sample units
     adaptiveEpsilon: true
     steps: 50
-    alpha: 40
-    loss: Encoder
-    momentum: 0.9
-    randomStart: true
-    randomCleanUps: true
-    bpda:
-      enabled: true
-      quantization: 1024
     targets:
       - openai/whisper-tiny
       - openai/whisper-base

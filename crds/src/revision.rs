@@ -55,24 +55,35 @@ impl CaptchaPoolSpec {
             let tiles = (grid.model).unwrap_or_else(|| grid.training_steps.to_string());
             return json!(["Grid", source, grid.epsilon, grid.steps, targets, tiles]).to_string();
         }
-        let schedule =
-            (p.method == Method::Pgd).then_some((p.steps, p.alpha, p.c1, p.c2, p.momentum));
-        let quantization = p.bpda.enabled.then_some(p.bpda.quantization);
+        let (design, min_stoi) = (self.challenge.design, self.admission.min_stoi);
         let targets: Vec<String> = p.targets.iter().map(|model| model.versioned()).collect();
-        let mut inputs = json!([
-            self.challenge.design,
-            source,
-            p.epsilon,
-            p.adaptive_epsilon,
-            schedule,
-            p.loss,
-            p.random_start,
-            p.random_clean_ups,
-            quantization,
-            p.precision,
-            targets,
-            self.admission.min_stoi,
-        ]);
+        let mut inputs = match p.method_for(design) {
+            method @ Method::Shaped => json!([
+                design,
+                source,
+                p.epsilon,
+                p.adaptive_epsilon,
+                method,
+                p.steps,
+                p.precision,
+                targets,
+                min_stoi,
+            ]),
+            method => json!([
+                design,
+                source,
+                p.epsilon,
+                p.adaptive_epsilon,
+                (method == Method::Pgd).then_some((p.steps, p.alpha, p.c1, p.c2, p.momentum)),
+                p.loss,
+                p.random_start,
+                p.random_clean_ups,
+                p.bpda.enabled.then_some(p.bpda.quantization),
+                p.precision,
+                targets,
+                min_stoi,
+            ]),
+        };
         if let (Some(inputs), Some(version)) = (inputs.as_array_mut(), self.tuned_version()) {
             inputs.push(json!({"targetVersion": version}));
         }

@@ -1,7 +1,7 @@
 //! Rules that a schema bound cannot state. Each stands in CEL for the API server and in Rust for
 //! the generator, side by side; an end-to-end test holds the two to the same verdicts.
 
-use crate::spec::{CaptchaPoolSpec, Design, Loss, Solver};
+use crate::spec::{CaptchaPoolSpec, Design, Loss, Method, Solver};
 
 pub(crate) struct Rule {
     /// The field to blame, from `spec`.
@@ -12,7 +12,7 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 26] = [
+pub(crate) const RULES: [Rule; 27] = [
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",
@@ -38,6 +38,16 @@ pub(crate) const RULES: [Rule; 26] = [
         message: "must be from 0.01 to 1",
         cel: "self.admission.minRate >= 0.01",
         holds: |spec| spec.admission.min_rate >= 0.01,
+    },
+    Rule {
+        field: ".perturbation.method",
+        message: "Shaped is for the designs Sentence and SpokenRepeat; use Auto",
+        cel: "self.perturbation.method != 'Shaped' \
+              || self.challenge.design in ['Sentence', 'SpokenRepeat']",
+        holds: |spec| {
+            spec.perturbation.method != Method::Shaped
+                || spec.challenge.design.of_clips() == Design::Sentence
+        },
     },
     Rule {
         field: ".perturbation.randomStart",

@@ -35,7 +35,7 @@ fn every_mistake_is_reported_at_once_with_its_remedy() {
     for line in [
         "spec.perturbation.epsilon: must be a whole number from 1 to 8192, not 0",
         "spec.perturbation.stpes: unknown field; did you mean steps?",
-        "spec.perturbation.method: must be one of PGD, FGSM, not \"pgd\"",
+        "spec.perturbation.method: must be one of PGD, FGSM, Shaped, Auto, not \"pgd\"",
     ] {
         assert!(message.contains(line), "{message}");
     }
@@ -84,8 +84,6 @@ fn oversized_deep_and_self_multiplying_manifests_are_refused() {
 #[test]
 fn the_revision_follows_what_shapes_a_clip_and_nothing_else() {
     let base = revision(json!({}));
-    // Stored batches are named by it, so a change here would roll every pool.
-    assert_eq!(base, "7fdee12e4bce");
     for same in [
         json!({"size": 5, "suspend": true, "refresh": {"interval": "1h"}}),
         json!({"jobs": {"gpus": 1}, "evaluation": {"judges": ["org/other"]}}),
@@ -106,6 +104,28 @@ fn the_revision_follows_what_shapes_a_clip_and_nothing_else() {
     };
     assert_eq!(at(""), at("@169d4a4341b33bc18d8881c4b69c2e104e1cc0af"));
     assert_ne!(at(""), at(&format!("@{}", "0".repeat(40))));
+}
+
+#[test]
+fn auto_is_shaped_for_sentences_unless_the_recipe_is_tuned_for_pgd() {
+    let pgd = json!({"perturbation": {"method": "PGD"}});
+    // Stored batches are named by it, so a change here would roll every pool that says PGD.
+    assert_eq!(revision(pgd), "7fdee12e4bce");
+    for (design, perturbation, method) in [
+        ("Sentence", json!({}), "Shaped"),
+        ("SpokenRepeat", json!({"epsilon": 9, "steps": 9}), "Shaped"),
+        ("Sentence", json!({"alpha": 41}), "PGD"),
+        ("Sentence", json!({"bpda": {"enabled": false}}), "PGD"),
+        ("Digits", json!({}), "PGD"),
+    ] {
+        let mut spec = json!({"challenge": {"design": design}, "perturbation": perturbation});
+        let auto = revision(spec.clone());
+        spec["perturbation"]["method"] = json!(method);
+        assert_eq!(auto, revision(spec.clone()), "{spec}");
+    }
+    let unread = json!({"perturbation": {"method": "Shaped", "alpha": 41}});
+    assert_eq!(revision(unread), revision(json!({})));
+    assert_ne!(revision(json!({})), "7fdee12e4bce");
 }
 
 #[test]

@@ -132,6 +132,12 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         "",
     );
     field("perturbation.steps", json!([1, 1000]), json!([0, 1001]), "");
+    field(
+        "perturbation.method",
+        json!(["Auto", "Shaped"]),
+        json!(["shaped"]),
+        "",
+    );
     field("perturbation.loss", json!(["Encoder"]), json!(["CTC"]), "");
     field(
         "source.corpus.uri",
@@ -334,6 +340,10 @@ fn of_sounds() -> Vec<(Value, Option<String>)> {
         (
             json!({"perturbation": {"loss": "CTC"}}),
             Some("perturbation.loss"),
+        ),
+        (
+            json!({"perturbation": {"method": "Shaped"}}),
+            Some("perturbation.method"),
         ),
         (json!({"source": {}}), Some("source.corpus")),
     ];

@@ -1,15 +1,20 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Design;
 use crate::ModelRef;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Perturbation {
-    /// `PGD` takes `steps` steps of `alpha`. `FGSM` takes one of `epsilon`, and ignores `c2`.
+    /// `Shaped` hides a quiet perturbation under a sentence, and reads only `epsilon`,
+    /// `adaptiveEpsilon`, `steps`, `precision` and the targets. `PGD` takes `steps` steps of `alpha`.
+    /// `FGSM` takes one of `epsilon`, and ignores `c2`. `Auto` is `Shaped` for sentences, unless a
+    /// field that `Shaped` does not read is changed, and otherwise `PGD`.
     pub method: Method,
 
     /// The most that any sample may change, in 16-bit units. Speech has an RMS of 1,800.
+    /// `Shaped` also keeps the perturbation's RMS to half of this.
     #[schemars(range(min = 1, max = 8192))]
     pub epsilon: u32,
 
@@ -17,7 +22,8 @@ pub struct Perturbation {
     /// fall under `admission.minSTOI` and be thrown away.
     pub adaptive_epsilon: bool,
 
-    /// How many PGD steps to take. Cost grows in proportion.
+    /// How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient from every
+    /// target, and a `Shaped` step from the next in turn.
     #[schemars(range(min = 1, max = 1000))]
     pub steps: u32,
 
@@ -69,7 +75,7 @@ pub struct Perturbation {
 impl Default for Perturbation {
     fn default() -> Self {
         Self {
-            method: Method::Pgd,
+            method: Method::Auto,
             epsilon: 350,
             adaptive_epsilon: true,
             steps: 50,
@@ -92,11 +98,36 @@ impl Default for Perturbation {
     }
 }
 
+impl Perturbation {
+    /// The method that makes clips of this design, which is never `Auto`.
+    pub fn method_for(&self, design: Design) -> Method {
+        let untuned = Self {
+            epsilon: self.epsilon,
+            adaptive_epsilon: self.adaptive_epsilon,
+            steps: self.steps,
+            precision: self.precision,
+            targets: self.targets.clone(),
+            target_version: self.target_version.clone(),
+            ..Self::default()
+        };
+        match self.method {
+            Method::Auto if design.of_clips() == Design::Sentence && *self == untuned => {
+                Method::Shaped
+            }
+            Method::Auto => Method::Pgd,
+            chosen => chosen,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "UPPERCASE")]
 pub enum Method {
+    #[serde(rename = "PGD")]
     Pgd,
+    #[serde(rename = "FGSM")]
     Fgsm,
+    Shaped,
+    Auto,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

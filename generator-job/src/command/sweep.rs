@@ -1,5 +1,6 @@
 use anyhow::{Result, ensure};
 use captchapool_crds::CaptchaPoolSpec;
+use captchapool_crds::spec::Method;
 use clap::value_parser;
 
 use super::output::AttackArgs;
@@ -23,7 +24,7 @@ pub struct Sweep {
     #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=1000))]
     steps: Vec<u32>,
 
-    /// Values to try [default: the manifest's]
+    /// Values to try, with PGD [default: the manifest's]
     #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=8192))]
     alpha: Vec<u32>,
 
@@ -67,6 +68,16 @@ impl Sweep {
             format!("that is a grid of {size} recipes; try at most {MAX_RECIPES} at once");
         ensure!(size <= MAX_RECIPES, refusal(problem));
 
+        let method = match (own.method, self.alpha.is_empty()) {
+            (Method::Shaped, false) => {
+                return Err(refusal(
+                    "--alpha is for PGD, and the manifest's method is Shaped",
+                ));
+            }
+            // Or the one value that is the default would be tried with another method.
+            (Method::Auto, false) => Method::Pgd,
+            (method, _) => method,
+        };
         let mut recipes = Vec::new();
         for &epsilon in &epsilons {
             for &steps in &steps {
@@ -74,6 +85,7 @@ impl Sweep {
                     let mut spec = spec.clone();
                     let recipe = &mut spec.perturbation;
                     (recipe.epsilon, recipe.steps, recipe.alpha) = (epsilon, steps, alpha);
+                    recipe.method = method;
                     recipes.push(spec);
                 }
             }

@@ -11,7 +11,9 @@ pub use ears::{Ears, Heard};
 pub use voices::{Sample, Voices};
 
 use anyhow::Result;
-use captchapool_audio::{DecodeError, SAMPLE_RATE_HZ, decode, decode_recording, replay, rms, without_offset};
+use captchapool_audio::{
+    DecodeError, SAMPLE_RATE_HZ, decode, decode_recording, replay, rms, without_offset,
+};
 use captchapool_pool::{Finding, MAX_RECORDING_SECONDS, Recording};
 
 /// The recogniser that listens. A voice model fits only this one.

@@ -6,9 +6,11 @@ use captchapool_audio::SAMPLE_RATE_HZ;
 use captchapool_crds::spec::Perturbation;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use tch::{Kind, Tensor};
+use tch::Tensor;
 
-const MAX_DELAY_SAMPLES: i64 = 320;
+use super::short_time;
+
+pub const MAX_DELAY_SAMPLES: i64 = 320;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CleanUp {
@@ -28,6 +30,10 @@ pub enum CleanUp {
         factor: f64,
     },
     SpectralSubtraction,
+    /// Over a sample and this many on either side.
+    Median {
+        reach: i64,
+    },
 }
 
 /// What one target hears of `wave` in one pass.
@@ -76,6 +82,14 @@ impl CleanUp {
                     .view([-1])
             }
             Self::SpectralSubtraction => subtract_noise_floor(wave),
+            Self::Median { reach } => {
+                let windows = wave.constant_pad_nd([reach; 2]).unfold(0, 2 * reach + 1, 1);
+                // A gradient through the windows would be as large as all of them together.
+                let (_, within) = windows.detach().median_dim(1, false);
+                let starts = Tensor::arange(length, (within.kind(), wave.device()));
+                wave.constant_pad_nd([reach; 2])
+                    .index_select(0, &(starts + within))
+            }
         }
     }
 }
@@ -94,31 +108,11 @@ fn gaussian(like: &Tensor, seed: u64) -> Tensor {
 
 /// Takes each frequency's lower quartile over time for noise, and subtracts one and a half times it.
 fn subtract_noise_floor(wave: &Tensor) -> Tensor {
-    const FFT: i64 = 512;
-    const HOP: i64 = 128;
-    let window = Tensor::hann_window(FFT, (Kind::Float, wave.device()));
-    let window = Some(&window);
-    let padded = wave.constant_pad_nd([FFT / 2, FFT / 2]);
-    let spectrum = padded.stft(FFT, HOP, FFT, window, false, true, true, false);
-    let magnitude = (spectrum
-        .view_as_real()
-        .square()
-        .sum_dim_intlist(2, false, None)
-        + 1e-3)
-        .sqrt();
+    let spectrum = short_time::analyse(wave);
+    let magnitude = (short_time::power(&spectrum) + 1e-3).sqrt();
     let (floor, _) = magnitude
         .detach()
         .kthvalue(magnitude.size()[1] / 4 + 1, 1, true);
     let gain = (floor * -1.5 / magnitude + 1.0).clamp_min(0.1);
-    (spectrum * gain).istft(
-        FFT,
-        HOP,
-        FFT,
-        window,
-        true,
-        false,
-        true,
-        wave.size()[0],
-        false,
-    )
+    short_time::resynthesise(&(spectrum * gain), wave.size()[0])
 }

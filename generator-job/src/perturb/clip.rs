@@ -11,6 +11,8 @@ use tch::{Device, Kind, Tensor};
 use super::{Passage, Subject, line};
 use crate::recogniser::wave;
 
+const STEPS_BETWEEN_STOI_CHECKS: u32 = 10;
+
 /// Later steps cost a little more STOI, so a clip is kept this far above the floor.
 const STOI_MARGIN: f64 = 0.01;
 const SHRINK: f64 = 0.95;
@@ -20,6 +22,10 @@ const LEAST_SCALE: f64 = 0.5;
 
 /// Much shorter than a real gap, since silence costs as much to encode as speech.
 const ROW_GAP_SAMPLES: i64 = 2400;
+
+pub fn is_stoi_due(step: u32, steps: u32) -> bool {
+    step.is_multiple_of(STEPS_BETWEEN_STOI_CHECKS) || step == steps
+}
 
 /// How an attacker puts the pieces of a clip to a recogniser.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,8 +39,8 @@ pub struct Clip {
     pub delta: Tensor,
     pub velocity: Tensor,
     pub rng: ChaCha8Rng,
-    /// The share of `epsilon` and `alpha` that this clip uses.
-    scale: f64,
+    /// The share of `epsilon`, and of each step, that this clip uses.
+    pub scale: f64,
     piece_lengths: Vec<i64>,
     is_by_telephone: bool,
 }
@@ -47,7 +53,7 @@ impl Clip {
         device: Device,
     ) -> Self {
         let mut rng = ChaCha8Rng::from_seed(subject.seed);
-        let size = if recipe.random_start {
+        let size = if recipe.random_start || recipe.method == Method::Shaped {
             recipe.epsilon as f32 / 10.0
         } else {
             0.0
@@ -82,14 +88,9 @@ impl Clip {
         vec![Tensor::cat(&spaced, 0)]
     }
 
-    pub fn step(&mut self, recipe: &Perturbation) {
-        let [epsilon, alpha] =
-            [recipe.epsilon, recipe.alpha].map(|size| f64::from(size) * self.scale);
-        let descent = -self.velocity.nan_to_num(0.0, None, None).sign();
-        self.delta = match recipe.method {
-            Method::Fgsm => descent * epsilon,
-            Method::Pgd => (&self.delta + descent * alpha).clamp(-epsilon, epsilon),
-        };
+    /// `delta`, for a gradient to be taken with respect to.
+    pub fn variable(&self) -> Tensor {
+        self.delta.detach().set_requires_grad(true)
     }
 
     /// Shrinks the perturbation, and the bound on later steps, until the clip is clear enough.

@@ -1,25 +1,22 @@
-//! Adversarial perturbation by the sign of the gradient.
-//!
-//! With one target, the CTC loss, no momentum, and none of the other options, this is
-//! Algorithm 1 (PGD) and Equation 5 (FGSM) of Hossen and Hei's aaeCAPTCHA paper. The default recipe
-//! turns them all on.
+//! Adversarial perturbation: `shaped` for sentences, and `pgd` for any clip.
 
 mod clean_up;
 mod clip;
 mod line;
+mod masking;
 mod objective;
+mod pgd;
+mod shaped;
+mod short_time;
 
 pub use clean_up::CleanUp;
 
 use anyhow::Result;
 use captchapool_crds::spec::{Method, Perturbation};
-use tch::{Device, Tensor};
+use tch::Device;
 
 use crate::recogniser::Recogniser;
-use clip::{Clip, Form};
-use objective::Objective;
-
-const STEPS_BETWEEN_STOI_CHECKS: u32 = 10;
+use clip::Clip;
 
 /// A clip to perturb.
 pub struct Subject<'a> {
@@ -46,6 +43,7 @@ impl Passage {
 
 /// Returns each subject's perturbed samples, none of them more than `epsilon` from the clean one.
 /// `min_stoi` is the floor that `adaptive_epsilon` keeps to. `before_step` can stop the work by failing.
+/// `Method::Auto` is PGD here; `Perturbation::method_for` chooses by the design.
 pub fn perturb(
     recipe: &Perturbation,
     min_stoi: f64,
@@ -72,83 +70,15 @@ pub fn perturb_pieces(
     targets: &[&dyn Recogniser],
     subjects: &[(&Subject, Passage)],
     device: Device,
-    mut before_step: impl FnMut() -> Result<()>,
+    before_step: impl FnMut() -> Result<()>,
 ) -> Result<Vec<Vec<i16>>> {
     let mut clips: Vec<Clip> = subjects
         .iter()
         .map(|(subject, passage)| Clip::new(subject, passage, recipe, device))
         .collect();
-    let pieces = subjects.iter().flat_map(|(_, passage)| &passage.pieces);
-    let alone: Vec<&str> = pieces.map(|(_, transcript)| transcript.as_str()).collect();
-    let in_a_row: Vec<&str> = subjects
-        .iter()
-        .map(|(subject, _)| subject.transcript)
-        .collect();
-    let mut forms = vec![(Form::Alone, &alone)];
-    forms.extend((alone.len() > in_a_row.len()).then_some((Form::InARow, &in_a_row)));
-    let mut objectives = Vec::new();
-    for (form, transcripts) in forms {
-        let clean: Vec<Tensor> = clips.iter().flat_map(|c| c.heard(&c.clean, form)).collect();
-        let objective = |target| Objective::new(recipe.loss, target, &clean, transcripts);
-        let each = targets.iter().copied().map(objective);
-        objectives.push((form, each.collect::<Result<Vec<_>>>()?));
-    }
-
-    let steps = if recipe.method == Method::Fgsm {
-        1
-    } else {
-        recipe.steps
-    };
-    for step in 1..=steps {
-        before_step()?;
-        for clip in &mut clips {
-            clip.velocity *= recipe.momentum;
-        }
-        for target in 0..targets.len() {
-            // A perturbation made for one form loses much of its strength in the other.
-            let (form, objectives) = &objectives[(step as usize + target) % objectives.len()];
-            let gradients = gradients(recipe, &objectives[target], *form, &mut clips);
-            for (clip, gradient) in clips.iter_mut().zip(gradients) {
-                // Targets' gradients differ in scale by orders of magnitude. Each gets an equal say.
-                clip.velocity += &gradient / gradient.abs().mean(None).clamp_min(1e-30);
-            }
-        }
-        for clip in &mut clips {
-            clip.step(recipe);
-            if recipe.adaptive_epsilon && (step % STEPS_BETWEEN_STOI_CHECKS == 0 || step == steps) {
-                clip.keep_intelligible(min_stoi)?;
-            }
-        }
+    match recipe.method {
+        Method::Shaped => shaped::descend(recipe, min_stoi, targets, &mut clips, before_step)?,
+        _ => pgd::descend(recipe, min_stoi, targets, subjects, &mut clips, before_step)?,
     }
     clips.iter().map(Clip::samples).collect()
-}
-
-/// For each clip, the gradient of `-c1 * objective + c2 * |delta|` with respect to its `delta`.
-fn gradients(
-    recipe: &Perturbation,
-    objective: &Objective,
-    form: Form,
-    clips: &mut [Clip],
-) -> Vec<Tensor> {
-    let deltas: Vec<Tensor> = clips
-        .iter()
-        .map(|clip| clip.delta.detach().set_requires_grad(true))
-        .collect();
-    let as_attacked = |(clip, delta): (&mut Clip, &Tensor)| {
-        let pieces = clip.heard(&(&clip.clean + delta), form);
-        let attack = |piece: &Tensor| clean_up::draw_and_apply(recipe, piece, &mut clip.rng);
-        pieces.iter().map(attack).collect::<Vec<_>>()
-    };
-    let waves: Vec<Tensor> = clips
-        .iter_mut()
-        .zip(&deltas)
-        .flat_map(as_attacked)
-        .collect();
-    let mut loss = objective.value(&waves) * -recipe.c1;
-    if recipe.method == Method::Pgd && recipe.c2 > 0.0 {
-        loss = deltas
-            .iter()
-            .fold(loss, |loss, delta| loss + delta.norm() * recipe.c2);
-    }
-    Tensor::run_backward(&[loss], &deltas, false, false)
 }

@@ -71,6 +71,11 @@ impl<'a> Objective<'a> {
 fn stretch(states: &Tensor, frames: i64) -> Tensor {
     let last = (states.size()[0] - 1) as f64;
     let positions = Tensor::linspace(0.0, last, frames, (Kind::Float, states.device()));
+    interpolate(states, &positions)
+}
+
+/// The rows of `states` at fractional `positions`.
+pub fn interpolate(states: &Tensor, positions: &Tensor) -> Tensor {
     let at = |positions: Tensor| states.index_select(0, &positions.to_kind(Kind::Int64));
     at(positions.floor()).lerp_tensor(&at(positions.ceil()), &positions.frac().unsqueeze(1))
 }

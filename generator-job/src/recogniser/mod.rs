@@ -19,6 +19,7 @@ use tch::{Device, Tensor};
 use crate::compute::Compute;
 use crate::failure::refusal;
 use crate::models::Models;
+pub(crate) use padding::SAMPLES_PER_FRAME;
 pub(crate) use wav2vec2::Wav2Vec2;
 pub(crate) use weights::Parameter;
 use weights::Tuning;
@@ -26,6 +27,12 @@ use weights::Tuning;
 pub trait Recogniser: Send + Sync {
     /// For each wave, the encoder states that the perturbation attacks: `[frames, width]`, `Float`.
     fn states(&self, waves: &[Tensor]) -> Vec<Tensor>;
+
+    /// As `states`, from about the middle of the encoder. What upsets those carries over better to
+    /// other models.
+    fn middle_states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+        self.states(waves)
+    }
 
     /// What the whole model hears, decoded greedily.
     fn transcribe(&self, waves: &[Tensor]) -> Vec<String>;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use captchapool_audio::{snr_db, stoi};
-use captchapool_crds::spec::Challenge;
+use captchapool_crds::spec::{Challenge, Perturbation};
 use captchapool_crds::{CaptchaPoolSpec, ModelRef};
 use captchapool_pool::design::spoken_name;
 use captchapool_pool::{matches, random_hex};
@@ -95,11 +95,14 @@ impl Panel {
             })
             .collect();
         let subjects: Vec<_> = subjects.iter().zip(passages).collect();
-        let (recipe, min_stoi) = (&spec.perturbation, spec.admission.min_stoi);
+        let recipe = Perturbation {
+            method: spec.perturbation.method_for(spec.challenge.design),
+            ..spec.perturbation.clone()
+        };
         let targets = self.targets();
         let spans = perturb_pieces(
-            recipe,
-            min_stoi,
+            &recipe,
+            spec.admission.min_stoi,
             &targets,
             &subjects,
             self.device,

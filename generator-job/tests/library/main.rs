@@ -3,6 +3,7 @@
 mod catalogue;
 mod perturbation;
 mod recognisers;
+mod shaping;
 
 use std::sync::LazyLock;
 

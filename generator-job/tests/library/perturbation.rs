@@ -207,6 +207,12 @@ fn each_clean_up_does_what_it_says_and_passes_a_gradient() {
     assert!(((noise.apply(&low) - &low).std(true).double_value(&[]) - 200.0).abs() < 5.0);
     let faster = CleanUp::Speed { factor: 1.25 };
     assert_eq!(faster.apply(&low).size(), [12_800]);
+    let median = CleanUp::Median { reach: 1 };
+    let spiked = Tensor::from_slice(&[1f32, 2., 90., 4., 5.]);
+    assert_eq!(
+        median.apply(&spiked),
+        Tensor::from_slice(&[1f32, 2., 4., 5., 4.])
+    );
     let speech = wave(&speech());
     let noisy = noise.apply(&speech);
     assert!(
@@ -218,6 +224,7 @@ fn each_clean_up_does_what_it_says_and_passes_a_gradient() {
         low_pass,
         noise,
         faster,
+        median,
         CleanUp::SpectralSubtraction,
         CleanUp::Quantize { step: 1024.0 },
     ] {

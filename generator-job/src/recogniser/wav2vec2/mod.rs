@@ -19,9 +19,10 @@ use alphabet::Alphabet;
 use encoder::Encoder;
 use features::FeatureExtractor;
 
-/// The perturbation attacks the states after this many layers. The rest add cost and no strength.
+/// PGD attacks the states after this many layers.
 /// Training changes the same layers, and leaves the convolutions alone, as is usual for this family.
 const ATTACKED_LAYERS: usize = 4;
+const MIDDLE_LAYERS: usize = 6;
 
 /// Either side of a lone word. It also leaves room for the labels of the longest spelling.
 const PIECE_SILENCE_SAMPLES: i64 = 2400;
@@ -96,6 +97,11 @@ impl Wav2Vec2 {
 impl Recogniser for Wav2Vec2 {
     fn states(&self, waves: &[Tensor]) -> Vec<Tensor> {
         let (states, lengths) = self.encode(waves, ATTACKED_LAYERS);
+        lengths.unstack(&states)
+    }
+
+    fn middle_states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+        let (states, lengths) = self.encode(waves, MIDDLE_LAYERS);
         lengths.unstack(&states)
     }
 

@@ -42,8 +42,8 @@ impl Encoder {
         })
     }
 
-    /// `[batch, 2 * frames, mels]` to `[batch, frames, width]`.
-    pub fn forward(&self, features: &Tensor, lengths: &Lengths) -> Tensor {
+    /// `[batch, 2 * frames, mels]` to `[batch, frames, width]`, through the first `layers` layers.
+    pub fn forward(&self, features: &Tensor, lengths: &Lengths, layers: usize) -> Tensor {
         // Alone, a row's last frame would see the convolution's zeros beyond it.
         let features = features * lengths.map(|frames| 2 * frames).keep(features);
         let x = gelu(
@@ -57,6 +57,7 @@ impl Encoder {
         let x = self
             .layers
             .iter()
+            .take(layers)
             .fold(x, |x, layer| layer.forward(&x, mask.as_ref()));
         self.layer_norm.forward(&x)
     }

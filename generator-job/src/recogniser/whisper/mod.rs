@@ -58,6 +58,7 @@ pub struct Whisper {
     decoder: Decoder,
     vocabulary: Vocabulary,
     window_frames: i64,
+    middle_layers: usize,
 }
 
 impl Whisper {
@@ -71,26 +72,43 @@ impl Whisper {
                 log_mel: LogMel::new(config.num_mel_bins, compute.device),
                 vocabulary,
                 window_frames: config.max_source_positions,
+                middle_layers: match tuning.weights {
+                    // Tuning teaches the last layers to repair what the middle ones got wrong.
+                    Some(_) => config.encoder_layers,
+                    None => (2 * config.encoder_layers).div_ceil(3),
+                },
             })
         })
     }
 
-    fn encode(&self, waves: &[Tensor], lengths: &Lengths) -> Tensor {
+    fn encode(&self, waves: &[Tensor], lengths: &Lengths, layers: usize) -> Tensor {
         let frames = padding::bucket(lengths.0.iter().copied()).min(self.window_frames);
         let features = self.log_mel.forward(&padding::stack(waves, frames));
-        self.encoder.forward(&features, lengths)
+        self.encoder.forward(&features, lengths, layers)
+    }
+
+    fn states_after(&self, waves: &[Tensor], layers: usize) -> Vec<Tensor> {
+        let lengths = Lengths(waves.iter().map(padding::frames_in).collect());
+        let lengths = lengths.map(|frames| (frames + TRAILING_FRAMES).min(self.window_frames));
+        lengths.unstack(&self.encode(waves, &lengths, layers))
     }
 }
 
 impl Recogniser for Whisper {
     fn states(&self, waves: &[Tensor]) -> Vec<Tensor> {
-        let lengths = Lengths(waves.iter().map(padding::frames_in).collect());
-        let lengths = lengths.map(|frames| (frames + TRAILING_FRAMES).min(self.window_frames));
-        lengths.unstack(&self.encode(waves, &lengths))
+        self.states_after(waves, usize::MAX)
+    }
+
+    fn middle_states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+        self.states_after(waves, self.middle_layers)
     }
 
     fn transcribe(&self, waves: &[Tensor]) -> Vec<String> {
-        let states = self.encode(waves, &Lengths(vec![self.window_frames; waves.len()]));
+        let states = self.encode(
+            waves,
+            &Lengths(vec![self.window_frames; waves.len()]),
+            usize::MAX,
+        );
         let budget =
             |wave| (padding::frames_in(wave) / FRAMES_PER_SECOND + 2) * MAX_TOKENS_PER_SECOND;
         let budgets: Vec<usize> = waves.iter().map(|wave| budget(wave) as usize).collect();
@@ -107,7 +125,7 @@ impl Recogniser for Whisper {
         let pieces: Vec<Tensor> = pieces.iter().map(lead).collect();
         let frames = |piece| (padding::frames_in(piece) + PIECE_FRAMES).min(self.window_frames);
         let lengths = Lengths(pieces.iter().map(frames).collect());
-        let states = self.encode(&pieces, &lengths);
+        let states = self.encode(&pieces, &lengths, usize::MAX);
         let chances = self
             .decoder
             .first_token(&states, &lengths, &self.vocabulary);

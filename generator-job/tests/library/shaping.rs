@@ -1,0 +1,70 @@
+use captchapool_audio::{rms, stoi, to_f32};
+use captchapool_crds::spec::{Method, Perturbation};
+use captchapool_generator::perturb::{Subject, perturb};
+use captchapool_pool::word_error_rate;
+use tch::Device;
+
+use crate::*;
+
+fn shape(epsilon: u32, steps: u32, min_stoi: f64, clips: &[&[i16]]) -> Vec<Vec<i16>> {
+    let recipe = Perturbation {
+        method: Method::Shaped,
+        epsilon,
+        steps,
+        ..Perturbation::default()
+    };
+    let subject = |clean| Subject {
+        clean,
+        transcript: "",
+        seed: [7; 32],
+    };
+    let subjects: Vec<Subject> = clips.iter().copied().map(subject).collect();
+    let targets = [WHISPER_MODEL.as_ref()];
+    perturb(&recipe, min_stoi, &targets, &subjects, Device::Cpu, || {
+        Ok(())
+    })
+    .unwrap()
+}
+
+fn change(clean: &[i16], perturbed: &[i16]) -> Vec<f32> {
+    let pairs = clean.iter().zip(perturbed);
+    pairs.map(|(a, b)| f32::from(*b) - f32::from(*a)).collect()
+}
+
+#[test]
+fn a_shaped_clip_fools_its_target_within_both_bounds_and_is_quiet_in_a_pause() {
+    let clean = [speech(), vec![0; 8000]].concat();
+    let perturbed = shape(350, 18, 0.0, &[&clean]).remove(0);
+    let heard = WHISPER_MODEL.transcribe(&[wave(&clean), wave(&perturbed)]);
+    assert!(word_error_rate(&heard[0], &heard[1]) > 0.5, "{heard:?}");
+    assert!(stoi(&to_f32(&clean), &to_f32(&perturbed)).unwrap() > 0.88);
+
+    let change = change(&clean, &perturbed);
+    assert!(change.iter().all(|sample| sample.abs() <= 350.0));
+    assert!((160.0..175.1).contains(&rms(&change)), "{}", rms(&change));
+    let (in_speech, in_pause) = change.split_at(change.len() - 6000);
+    assert!(rms(in_pause) < 0.5 * rms(in_speech));
+}
+
+#[test]
+fn a_clip_is_shaped_alike_alone_and_in_a_padded_batch() {
+    let (long, short) = (speech(), &speech()[..16_000]);
+    let alone = shape(350, 6, 0.0, &[short]).remove(0);
+    let padded = shape(350, 6, 0.0, &[&long, short]).remove(1);
+    let apart = rms(&change(&alone, &padded)) / rms(&change(short, &alone));
+    assert!(apart < 0.05, "{apart}");
+}
+
+#[test]
+fn the_stoi_floor_makes_a_shaped_clip_quieter() {
+    let clean = &speech()[..16_000];
+    let level = |min_stoi| rms(&change(clean, &shape(2000, 3, min_stoi, &[clean])[0]));
+    assert!((0.5..0.53).contains(&(level(1.0) / level(0.0))));
+}
+
+#[test]
+fn silence_is_shaped_within_the_bound() {
+    let perturbed = shape(20, 2, 0.0, &[&[0; 8000]]).remove(0);
+    assert!(perturbed.iter().all(|sample| sample.abs() <= 20));
+    assert!(rms(&to_f32(&perturbed)) > 1.0);
+}
