@@ -1,4 +1,4 @@
-"""The default recipe in PyTorch with transformers: the peer that the generator's speed is held to.
+"""The recipe of examples/pgd.yaml in PyTorch with transformers: the peer that the generator's speed is held to.
 
 Usage: peer.py bfloat16|float32 RECORDING...   Prints its timings as JSON.
 """
@@ -16,7 +16,7 @@ from torch import Tensor
 from torch.nn import functional
 
 EPSILON, STEPS, ALPHA, MOMENTUM = 350, 50, 40, 0.9
-AIM_STOI = 0.86
+MIN_STOI, AIM_STOI = 0.85, 0.86
 
 Target = Whisper | Wav2Vec2
 
@@ -84,10 +84,13 @@ def main(precision: str, *recordings: str) -> None:
         clean = (speech * 1800 / speech.square().mean().sqrt()).round()
         before = time.perf_counter()
         perturbed = perturb(clean, targets)
+        seconds = time.perf_counter() - before
+        clarity = float(stoi(clean.numpy(), perturbed.numpy(), 16000))
         clips.append(
             {
-                "perturb_seconds": time.perf_counter() - before,
-                "stoi": stoi(clean.numpy(), perturbed.numpy(), 16000),
+                "perturb_seconds": seconds,
+                "stoi": clarity,
+                "admitted": clarity >= MIN_STOI,
                 "heard": [target.transcribe(perturbed) for target in targets],
             }
         )

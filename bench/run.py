@@ -42,7 +42,8 @@ class Bench(Harness):
             )
 
     def speed(self, count: int) -> None:
-        """Both sides perturb and check the same recordings, once each, with loading left out."""
+        """Both sides perturb and check the same recordings, with loading left out. The generator makes another
+        clip for each that it refuses. The peer is refused only for its STOI, which can only flatter it."""
         recordings = random.Random(1).sample(sorted(self.corpus.rglob("*.flac")), count)
         with tempfile.TemporaryDirectory() as sample:
             lines = []
@@ -52,8 +53,6 @@ class Bench(Harness):
                 lines += [line for line in transcripts if line.startswith(path.stem)]
             (Path(sample) / "sample.trans.txt").write_text("\n".join(lines))
             ours = self.generate("speed", example("default"), count, "--corpus", sample, "--device=cpu")
-        if ours.summary["attempted"] != count:
-            sys.exit("A clip was refused and another made, so the two sides would do different work.")
 
         precision = "bfloat16" if "BFloat16" in ours.log else "float32"
         peer = [sys.executable, str(ROOT / "bench" / "peer.py"), precision, *map(str, recordings)]
@@ -61,12 +60,14 @@ class Bench(Harness):
             "Generator": {"seconds": ours.summary["seconds"], "clips": ours.clips},
             "PyTorch": json.loads(subprocess.run(peer, check=True, capture_output=True).stdout),
         }
-        row(f"{count} clips, {precision}", "Clips an hour", "Generator's ratio", "Perturbing, s a clip", "STOI")
+        row(precision, "Admitted", "Admitted an hour", "Generator's ratio", "Perturbing, s a clip", "STOI")
         for name, result in results.items():
+            admitted = sum(clip["admitted"] for clip in result["clips"])
             row(
                 name,
-                f"{3600 * count / result['seconds']:.0f}",
-                f"{result['seconds'] / ours.summary['seconds']:.2f}",
+                f"{admitted} of {len(result['clips'])}",
+                f"{3600 * admitted / result['seconds']:.0f}",
+                f"{(count / ours.summary['seconds']) / (admitted / result['seconds']):.2f}",
                 f"{mean(clip['perturb_seconds'] for clip in result['clips']):.1f}",
                 f"{mean(clip['stoi'] for clip in result['clips']):.3f}",
             )
