@@ -54,7 +54,7 @@ impl S3Server {
                 "-ip.bind=127.0.0.1",
                 "-master.telemetry=false",
             ])
-            .args(["-s3.port.iceberg=0", "-s3.port.lance=0"])
+            .args(no_catalogues())
             .args(["-master.volumeSizeLimitMB=64", "-volume.max=200"])
             .arg(format!("-s3.port={port}"));
         for part in [
@@ -156,4 +156,12 @@ pub fn access(endpoint: String, secret: &str) -> S3Access {
         region: None,
         credentials: Some(credentials),
     }
+}
+
+/// Table catalogues listen on fixed ports, and not every version has them all.
+fn no_catalogues() -> Vec<String> {
+    let help = run(Command::new(in_cache("bin/weed")).args(["server", "-h"])).stderr;
+    let flags = ["-s3.port.iceberg", "-s3.port.lance"].into_iter();
+    let known = flags.filter(|flag| help.contains(flag));
+    known.map(|flag| format!("{flag}=0")).collect()
 }

@@ -61,7 +61,8 @@ impl ControlPlane {
              --authorization-mode=RBAC --enable-admission-plugins=OwnerReferencesPermissionEnforcement \
              --service-account-issuer=https://127.0.0.1 --service-account-key-file=accounts.key \
              --service-account-signing-key-file=accounts.key --service-cluster-ip-range=10.96.0.0/24 \
-             --audit-policy-file=audit.json --audit-log-path=audit.log"
+             --audit-policy-file=audit.json --audit-log-path=audit.log {}",
+                mutating_policy_flags()
             ),
         );
         wait_until("the API server", 120, || api.get("/readyz").is_some());
@@ -86,6 +87,18 @@ impl ControlPlane {
         log.lines()
             .filter_map(|line| serde_json::from_str(line).ok())
             .collect()
+    }
+}
+
+/// A test injects a sidecar with a `MutatingAdmissionPolicy`, which is a beta before Kubernetes 1.36.
+fn mutating_policy_flags() -> &'static str {
+    let version = run(Command::new(in_cache("bin/kube-apiserver")).arg("--version")).ok();
+    match version.split('.').nth(1) {
+        Some("34" | "35") => {
+            "--feature-gates=MutatingAdmissionPolicy=true \
+             --runtime-config=admissionregistration.k8s.io/v1beta1=true"
+        }
+        _ => "",
     }
 }
 

@@ -145,7 +145,12 @@ pub fn a_job_with_an_injected_sidecar_still_finishes(cluster: &mut Cluster) {
         },
         "mutations": [{"patchType": "JSONPatch", "jsonPatch": {"expression": sidecar}}],
     }});
-    let group = "/apis/admissionregistration.k8s.io/v1";
+    let has_policies = |group: &String| {
+        let policies = format!("{group}/mutatingadmissionpolicies");
+        cluster.api.get(&policies).is_some()
+    };
+    let groups = ["v1", "v1beta1"].map(|v| format!("/apis/admissionregistration.k8s.io/{v}"));
+    let group = groups.into_iter().find(has_policies).unwrap();
     cluster
         .api
         .post(&format!("{group}/mutatingadmissionpolicies"), &policy)
