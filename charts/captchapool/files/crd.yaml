@@ -924,7 +924,7 @@ spec:
                   c2: 0.0
                   epsilon: 350
                   loss: Encoder
-                  method: PGD
+                  method: Auto
                   momentum: 0.9
                   precision: Auto
                   randomCleanUps: true
@@ -981,7 +981,7 @@ spec:
                     default: 350
                     description: >-
                       The most that any sample may change, in 16-bit units. Speech has an RMS of
-                      1,800.
+                      1,800. `Shaped` also keeps the perturbation's RMS to half of this.
                     maximum: 8192.0
                     minimum: 1.0
                     type: integer
@@ -993,11 +993,13 @@ spec:
                     - CTC
                     type: string
                   method:
-                    default: PGD
-                    description: "`PGD` takes `steps` steps of `alpha`. `FGSM` takes one of `epsilon`, and ignores `c2`."
+                    default: Auto
+                    description: "`Shaped` hides a quiet perturbation under a sentence, and reads only `epsilon`, `adaptiveEpsilon`, `steps`, `precision` and the targets. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one of `epsilon`, and ignores `c2`. `Auto` is `Shaped` for sentences, unless a field that `Shaped` does not read is changed, and otherwise `PGD`."
                     enum:
                     - PGD
                     - FGSM
+                    - Shaped
+                    - Auto
                     type: string
                   momentum:
                     default: 0.9
@@ -1025,7 +1027,9 @@ spec:
                     type: boolean
                   steps:
                     default: 50
-                    description: How many PGD steps to take. Cost grows in proportion.
+                    description: >-
+                      How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient
+                      from every target, and a `Shaped` step from the next in turn.
                     maximum: 1000.0
                     minimum: 1.0
                     type: integer
@@ -1285,6 +1289,11 @@ spec:
             - fieldPath: .admission.minRate
               message: must be from 0.01 to 1
               rule: self.admission.minRate >= 0.01
+            - fieldPath: .perturbation.method
+              message: Shaped is for the designs Sentence and SpokenRepeat; use Auto
+              rule: >-
+                self.perturbation.method != 'Shaped' || self.challenge.design in ['Sentence',
+                'SpokenRepeat']
             - fieldPath: .perturbation.randomStart
               message: must be true with the Encoder loss, whose gradient is zero at the clean clip
               rule: self.perturbation.loss != 'Encoder' || self.perturbation.randomStart

@@ -23,6 +23,9 @@ const LAST_STEP: f64 = 0.05;
 
 const MOMENTUM: f64 = 0.7;
 
+/// A CTC model has no decoder to lead astray, so it fails later than a Whisper and needs more of the power.
+const CTC_WEIGHT: f64 = 1.6;
+
 /// Clipping takes some power away, so the gain that meets both bounds is found by repetition.
 const PROJECTION_ROUNDS: usize = 3;
 
@@ -46,10 +49,12 @@ pub fn descend(
         let gradients = gradients(*target, clean_states, clips, &attacks);
         let progress = f64::from(step - 1) / f64::from((recipe.steps - 1).max(1));
         let size = FIRST_STEP + (LAST_STEP - FIRST_STEP) * progress;
+        let weight = target.ctc().map_or(1.0, |_| CTC_WEIGHT);
         for ((clip, mask), gradient) in clips.iter_mut().zip(&masks).zip(gradients) {
             let epsilon = f64::from(recipe.epsilon) * clip.scale;
-            // Targets' gradients differ in scale by orders of magnitude. Each gets an equal say.
-            clip.velocity = &clip.velocity * MOMENTUM + unit(&gradient.nan_to_num(0.0, 0.0, 0.0));
+            // Targets' gradients differ in scale by orders of magnitude, so only their directions count.
+            let direction = unit(&gradient.nan_to_num(0.0, 0.0, 0.0));
+            clip.velocity = &clip.velocity * MOMENTUM + direction * weight;
             let moved = &clip.delta - unit(&mask.shape(&clip.velocity)) * (size * epsilon);
             clip.delta = project(&moved, epsilon);
             if recipe.adaptive_epsilon && is_stoi_due(step, recipe.steps) {
@@ -115,7 +120,7 @@ struct Attack {
 
 impl Attack {
     /// From a shuffled deck, so that a short run meets every kind. Most have noise that is louder
-    /// than the perturbation: what outlasts that also outlasts quantisation, codecs and denoisers.
+    /// than the perturbation: what outlasts that tends to outlast codecs and denoisers too.
     fn draw(deck: &mut Vec<Self>, rng: &mut ChaCha8Rng) -> Self {
         loop {
             if let Some(attack) = deck.pop() {
@@ -124,8 +129,9 @@ impl Attack {
             let cutoff_hz = rng.random_range(2500.0..5000.0);
             let reach = rng.random_range(3..=15);
             let speeds = [(); 2].map(|()| rng.random_range(0.86..1.14));
+            let step = rng.random_range(700.0..1300.0);
             deck.extend([
-                Self::new(1.0, None, rng).with_noise(rng),
+                Self::new(1.0, Some(CleanUp::Quantize { step }), rng),
                 Self::new(1.0, None, rng).with_noise(rng),
                 Self::new(speeds[0], None, rng).with_noise(rng),
                 Self::new(speeds[1], None, rng).with_noise(rng),
