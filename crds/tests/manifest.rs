@@ -156,8 +156,9 @@ proptest! {
     #![proptest_config(seeded(128))]
 
     #[test]
-    fn a_damaged_manifest_is_refused_or_stays_within_bounds(at in 0usize..700, cut in 0usize..9, junk in "[ -~\n]{0,6}") {
+    fn a_damaged_manifest_is_refused_or_stays_within_bounds(at: prop::sample::Index, cut in 0usize..9, junk in "[ -~\n]{0,6}") {
         let mut text = default_example();
+        let at = at.index(text.len() - cut);
         text.replace_range(at..at + cut, &junk);
         if let Ok(pool) = parse_manifest(text.as_bytes()) {
             prop_assert!((1..=8192).contains(&pool.spec.perturbation.epsilon));
