@@ -99,7 +99,7 @@ def main() -> None:
         "attacks": lambda: attacks.tables(bench, count=10),
         "designs": lambda: designs.table(bench, count=100),
         "stages": lambda: designs.stages(bench, count=100),
-        "grid": lambda: grid.table(bench, count=100),
+        "grid": lambda: grid.table(bench, count=50),
         "listen": lambda: subprocess.run([args.programs / "examples/bench-listen", args.corpus, models], check=True),
         "speed": lambda: bench.speed(count=6),
         "memory": lambda: bench.memory(count=5, steps=5),
