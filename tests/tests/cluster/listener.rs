@@ -1,3 +1,4 @@
+use captchapool_audio::{decode, encode_wav, to_i16};
 use captchapool_tests::gateway::{Reply, Visitor, numbered_clip};
 use reqwest::Method;
 
@@ -30,7 +31,8 @@ fn say(visitor: &Visitor) -> Value {
     let mut visitor = visitor.clone();
     visitor.page["pool"] = json!("spoken");
     let path = format!("/v1/challenges/{}/recording", visitor.open());
-    let recording = std::fs::read(in_repo(RECORDING)).unwrap();
+    let speech = decode(std::fs::read(in_repo(RECORDING)).unwrap(), 20).unwrap();
+    let recording = encode_wav(&to_i16(&speech)).unwrap();
     Reply::to(visitor.request(Method::POST, &path).body(recording)).ok()
 }
 
