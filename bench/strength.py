@@ -37,7 +37,7 @@ def describe(pool: str, run: Run) -> None:
 
 def default(bench: Harness, count: int) -> None:
     for speech in SPEECH:
-        pool, flags = f"default-{speech}", ["--corpus", bench.corpus] if speech == "LibriSpeech" else []
+        pool, flags = f"default-{speech}", ["--corpus", str(bench.corpus)] if speech == "LibriSpeech" else []
         describe(pool, bench.generate(pool, example("default"), count, *flags))
         scores(pool, bench.attack(pool, count, judges=[JUDGE], cleanUps="Quick", snapToGrammar=True))
 
