@@ -3,6 +3,8 @@
 //! Two voices that say the same words share the outline of their spectra. Only a copy shares the
 //! fine detail, which a loudspeaker, a room and a codec leave largely in place.
 
+use std::ops::RangeInclusive;
+
 use crate::spectrogram;
 
 /// 250 Hz to 4 kHz, which even a phone's loudspeaker gives.
@@ -10,7 +12,8 @@ const FIRST_BIN: usize = 8;
 const BINS: usize = 120;
 /// Of the outline that is taken away, either side: about 100 Hz, and 30 ms.
 const OUTLINE_RADIUS: usize = 3;
-const SPEEDS: [f32; 7] = [1.0, 0.97, 1.03, 0.94, 1.06, 0.91, 1.09];
+/// Each is tried. A speed that is wrong by 1.5% moves the upper detail by two bins, and loses it.
+const SPEEDS_PERCENT: RangeInclusive<u8> = 91..=109;
 /// A stretch of 0.4 s finds its own lag, so a speed between those tried still lines up.
 const STRETCH_FRAMES: usize = 40;
 const DRIFT_FRAMES: usize = 2;
@@ -20,8 +23,11 @@ type Frame = [f32; BINS];
 /// The best correlation of their fine detail at any delay, from about 0 to 1.
 pub fn likeness(clip: &[f32], recording: &[f32]) -> f64 {
     let heard = detail(recording);
-    let at_speed = |speed: &f32| best_match(&detail(&played_at(clip, *speed)), &heard);
-    f64::from(SPEEDS.iter().map(at_speed).fold(0.0, f32::max))
+    let at_speed = |percent: u8| {
+        let played = played_at(clip, f32::from(percent) / 100.0);
+        best_match(&detail(&played), &heard)
+    };
+    f64::from(SPEEDS_PERCENT.map(at_speed).fold(0.0, f32::max))
 }
 
 fn played_at(wave: &[f32], speed: f32) -> Vec<f32> {

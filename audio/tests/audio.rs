@@ -2,7 +2,7 @@ use std::f32::consts::TAU;
 use std::process::Command;
 
 use captchapool_audio::{
-    DecodeError, decode, decode_recording, encode_wav, resample, rms, snr_db, stoi, to_f32,
+    DecodeError, decode, decode_recording, encode_wav, replay, resample, rms, snr_db, stoi, to_f32,
     to_level,
 };
 use captchapool_tests::{in_repo, recordings, run, seeded};
@@ -14,6 +14,18 @@ fn speech() -> Vec<f32> {
         10,
     )
     .unwrap()
+}
+
+#[test]
+fn a_copy_is_known_at_any_speed_within_nine_percent_and_other_speech_is_not() {
+    let clip = speech();
+    for rate_hz in [14_700, 15_300, 15_750, 16_250, 17_300] {
+        let played = resample(&clip, rate_hz, 16_000).unwrap();
+        let likeness = replay::likeness(&clip, &played);
+        assert!(likeness > 0.2, "{rate_hz}: {likeness}");
+    }
+    let other = std::fs::read(in_repo("tests/fixtures/spoken/piper.flac")).unwrap();
+    assert!(replay::likeness(&clip, &decode(other, 10).unwrap()) < 0.06);
 }
 
 fn transcoded(name: &str, options: &str) -> Vec<u8> {

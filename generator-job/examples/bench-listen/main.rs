@@ -1,13 +1,14 @@
 //! The figures for `SpokenRepeat` in docs/spoken-repeat.md. Its arguments are a folder of LibriSpeech
-//! and the model cache.
+//! and the model cache. A third, `replays`, stops it after those.
 
+mod replays;
 mod speech;
 
 use anyhow::{Context, Result, anyhow};
-use captchapool_audio::{SAMPLE_RATE_HZ, replay, resample, rms, room};
+use captchapool_audio::{SAMPLE_RATE_HZ, rms, room};
 use captchapool_crds::spec::Precision;
 use captchapool_generator::compute::{Compute, DeviceChoice, memory};
-use captchapool_generator::listen::{Ears, REPLAYED, Sample, Voices};
+use captchapool_generator::listen::{Ears, Sample, Voices};
 use captchapool_generator::models::{Models, Upstream};
 use captchapool_generator::source::Synthesizer;
 use captchapool_generator::stores::Stores;
@@ -29,8 +30,6 @@ struct Pair {
     says_own: bool,
     says_others: usize,
     says_one_word_off: bool,
-    /// To the synthesiser's speech: of that played back, and of the person.
-    likeness: [f64; 2],
 }
 
 struct Bench {
@@ -60,7 +59,16 @@ fn main() -> Result<()> {
         piper: Synthesizer::load(&Default::default(), &models, 1)?,
         readings: speech::readings(&argument(1)?, &models.stores)?,
     };
-    let pairs = bench.all_pairs()?;
+    let unheard = |index: &usize| bench.readings[*index].is_held_out;
+    let all: Vec<usize> = (0..bench.readings.len()).collect();
+    let some: Vec<usize> = all.iter().copied().filter(unheard).collect();
+    println!("| Held-out speakers | |");
+    replays::print(&on_every_core(&some, |index| bench.replay(index))?);
+    if argument(3).is_ok_and(|part| part == "replays") {
+        return Ok(());
+    }
+
+    let pairs = on_every_core(&all, |index| bench.pair(index))?;
     let (held_out, taught): (Vec<&Pair>, Vec<&Pair>) = pairs.iter().partition(|p| p.is_held_out);
     for (name, pairs) in [("Taught", &taught), ("Held-out", &held_out)] {
         println!("\n| {name} speakers | |");
@@ -100,24 +108,34 @@ fn main() -> Result<()> {
     )
 }
 
+fn on_every_core<T: Send>(
+    indices: &[usize],
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let cores = std::thread::available_parallelism()?.get();
+    let share = |first: usize| {
+        tch::get_num_threads();
+        tch::set_num_threads(1);
+        let own = indices.iter().skip(first).step_by(cores);
+        own.map(|index| work(*index)).collect::<Result<Vec<_>>>()
+    };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores).map(|n| scope.spawn(move || share(n))).collect();
+        let mut results = Vec::new();
+        for thread in threads {
+            results.extend(thread.join().map_err(|_| anyhow!("a thread crashed"))??);
+        }
+        Ok(results)
+    })
+}
+
 impl Bench {
-    fn all_pairs(&self) -> Result<Vec<Pair>> {
-        let cores = std::thread::available_parallelism()?.get();
-        let share = |first: usize| {
-            tch::get_num_threads();
-            tch::set_num_threads(1);
-            let own = (first..self.readings.len()).step_by(cores);
-            own.map(|index| self.pair(index))
-                .collect::<Result<Vec<_>>>()
-        };
-        std::thread::scope(|scope| {
-            let threads: Vec<_> = (0..cores).map(|n| scope.spawn(move || share(n))).collect();
-            let mut pairs = Vec::new();
-            for thread in threads {
-                pairs.extend(thread.join().map_err(|_| anyhow!("a thread crashed"))??);
-            }
-            Ok(pairs)
-        })
+    fn replay(&self, index: usize) -> Result<[f64; 2]> {
+        let (reading, family) = (&self.readings[index], FAMILIES[index % FAMILIES.len()]);
+        let rng = &mut ChaCha8Rng::seed_from_u64(index as u64);
+        let (clip, _) = speech::synthesise(family, &reading.sentence, &self.piper, rng)?;
+        let person = room::record(&speech::read(&reading.path)?, rng)?;
+        replays::likenesses(&clip, &person, rng)
     }
 
     fn pair(&self, index: usize) -> Result<Pair> {
@@ -155,9 +173,6 @@ impl Bench {
             .find(|word| word.len() > 3 && *word != words[at])
             .unwrap_or_default();
 
-        // Up to 8% fast or slow, from a loudspeaker, and then through a room and a codec again.
-        let played = resample(&spoken, rng.random_range(147..=173) * 100, SAMPLE_RATE_HZ)?;
-        let replayed = room::record(&room::record(&played, rng)?, rng)?;
         Ok(Pair {
             is_held_out: reading.is_held_out,
             family,
@@ -168,7 +183,6 @@ impl Bench {
                 .filter(|r| self.ears.says(&heard, &r.sentence))
                 .count(),
             says_one_word_off: self.ears.says(&heard, &words.join(" ")),
-            likeness: [&replayed, &human].map(|recording| replay::likeness(&spoken, recording)),
             samples: both(heard.voice, self.ears.hear(&synthetic)?.voice),
         })
     }
@@ -209,15 +223,6 @@ fn sentences(pairs: &[&Pair]) {
         "| One with a word changed is | {} |",
         count(&|pair| pair.says_one_word_off)
     );
-    for (at, name) in ["The clip played back", "A person saying its words"]
-        .into_iter()
-        .enumerate()
-    {
-        let all = || pairs.iter().map(|pair| pair.likeness[at]);
-        let (least, most) = (all().fold(1.0, f64::min), all().fold(0.0, f64::max));
-        let taken = count(&|pair| pair.likeness[at] >= REPLAYED);
-        println!("| {name} is taken for a replay | {taken}; likeness {least:.3} to {most:.3} |");
-    }
 }
 
 /// Trains on every taught person and the synthetic speech that `is_taught`, and tests likewise.

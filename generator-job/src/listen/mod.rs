@@ -20,7 +20,7 @@ use captchapool_pool::{Finding, MAX_RECORDING_SECONDS, Recording};
 pub const MODEL: &str = "facebook/wav2vec2-base-960h";
 
 /// The likeness to the clip from which a recording is a copy of it.
-pub const REPLAYED: f64 = 0.1;
+pub const REPLAYED: f64 = 0.08;
 /// In 16-bit units. A muted microphone gives less.
 const LEAST_RMS: f64 = 10.0;
 const LEAST_SAMPLES: usize = SAMPLE_RATE_HZ as usize / 2;
