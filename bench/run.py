@@ -93,7 +93,7 @@ def main() -> None:
     parts: dict[str, Callable[[], object]] = {
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
-        "unknown": lambda: strength.unknown(bench, count=30),
+        "unknown": lambda: strength.unknown(bench, count=16),
         "pgd": lambda: bench.judged("pgd", count=50),
         "paper": lambda: bench.judged("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),
