@@ -39,7 +39,7 @@ def default(bench: Harness, count: int) -> None:
     for speech in SPEECH:
         pool, flags = f"default-{speech}", ["--corpus", str(bench.corpus)] if speech == "LibriSpeech" else []
         describe(pool, bench.generate(pool, example("default"), count, *flags))
-        scores(pool, bench.attack(pool, count, judges=[JUDGE], cleanUps="Quick", snapToGrammar=True))
+        scores(pool, bench.attack(pool, count, judges=[JUDGE, WAV2VEC2], cleanUps="Quick", snapToGrammar=True))
 
 
 def clean_ups(bench: Harness, count: int) -> None:
