@@ -91,9 +91,9 @@ def main() -> None:
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
     models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
-        "strength": lambda: strength.default(bench, count=50),
-        "clean-ups": lambda: strength.clean_ups(bench, count=5),
-        "unknown": lambda: strength.unknown(bench, count=16),
+        "strength": lambda: strength.default(bench, count=100),
+        "clean-ups": lambda: strength.clean_ups(bench, count=10),
+        "unknown": lambda: strength.unknown(bench, count=30),
         "pgd": lambda: bench.judged("pgd", count=50),
         "paper": lambda: bench.judged("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),
