@@ -457,17 +457,23 @@ tests:
   - name: lasting refusals for want of clips alert, and one burst or a small share does not
     interval: 1m
     input_series:
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="refusing", reason="pool-empty"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="refusing-0", pool="refusing", reason="pool-empty"}'
         values: 0+10x20 200x19
-      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="refusing"}', values: 0+100x40}
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="never-served", reason="pool-empty"}'
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="refusing-0", pool="refusing"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="never-served-0", pool="never-served", reason="pool-empty"}'
         values: 0+1x20 20x19
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="burst", reason="pool-empty"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="burst-0", pool="burst", reason="pool-empty"}'
         values: 0x2 500x37
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="small-share", reason="pool-empty"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="small-share-0", pool="small-share", reason="pool-empty"}'
         values: 0+2x40
-      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="small-share"}', values: 0+100x40}
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="other-reason", reason="at-capacity"}'
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="small-share-0", pool="small-share"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="quiet-0", pool="quiet", reason="pool-empty"}'
+        values: 0+2x40
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="quiet-0", pool="busy-guest"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="other-reason-0", pool="other-reason", reason="at-capacity"}'
         values: 0+10x40
     alert_rule_test:
       - {alertname: CaptchaPoolGatewayEmpty, eval_time: 10m, exp_alerts: []}
@@ -487,17 +493,23 @@ tests:
   - name: lasting refusals for want of room alert, and one burst or a small share does not
     interval: 1m
     input_series:
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="refusing", reason="at-capacity"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="refusing-0", pool="refusing", reason="at-capacity"}'
         values: 0+10x20 200x19
-      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="refusing"}', values: 0+100x40}
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="never-served", reason="at-capacity"}'
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="refusing-0", pool="refusing"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="never-served-0", pool="never-served", reason="at-capacity"}'
         values: 0+1x20 20x19
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="burst", reason="at-capacity"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="burst-0", pool="burst", reason="at-capacity"}'
         values: 0x2 500x37
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="small-share", reason="at-capacity"}'
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="small-share-0", pool="small-share", reason="at-capacity"}'
         values: 0+2x40
-      - {series: 'captchapool_gateway_challenges_total{namespace="shop", pool="small-share"}', values: 0+100x40}
-      - series: 'captchapool_gateway_refusals_total{namespace="shop", pool="other-reason", reason="pool-empty"}'
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="small-share-0", pool="small-share"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="quiet-0", pool="quiet", reason="at-capacity"}'
+        values: 0+2x40
+      - series: 'captchapool_gateway_challenges_total{namespace="shop", pod="quiet-0", pool="busy-guest"}'
+        values: 0+100x40
+      - series: 'captchapool_gateway_refusals_total{namespace="shop", pod="other-reason-0", pool="other-reason", reason="pool-empty"}'
         values: 0+10x40
     alert_rule_test:
       - {alertname: CaptchaPoolGatewayAtCapacity, eval_time: 10m, exp_alerts: []}

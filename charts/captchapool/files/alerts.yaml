@@ -215,14 +215,18 @@ groups:
           runbook_url: docs/runbook.md#captchapoolsolveratebotlike
 
       # A burst can outrun the next fetch, so a few refusals among many clips do not count. It is
-      # `unless` because a gateway that never held a clip has no count of challenges.
+      # `unless` because a gateway that never held a clip has no count of challenges. Refusals bear the
+      # name of the gateway's own pool, and challenges that of any that it offers, so they meet on the pod.
       - alert: CaptchaPoolGatewayEmpty
         expr: |
-          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m])) > 0
-          unless
-          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m]))
-          / sum by (namespace, pool) (rate(captchapool_gateway_challenges_total[5m]))
-          < 0.05
+          sum by (namespace, pool) (
+            rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m]) > 0
+            unless
+            rate(captchapool_gateway_refusals_total{reason="pool-empty"}[5m])
+            / on (namespace, pod) group_left
+            sum by (namespace, pod) (rate(captchapool_gateway_challenges_total[5m]))
+            < 0.05
+          )
         for: 10m
         labels:
           severity: critical
@@ -232,11 +236,14 @@ groups:
 
       - alert: CaptchaPoolGatewayAtCapacity
         expr: |
-          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m])) > 0
-          unless
-          sum by (namespace, pool) (rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m]))
-          / sum by (namespace, pool) (rate(captchapool_gateway_challenges_total[5m]))
-          < 0.05
+          sum by (namespace, pool) (
+            rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m]) > 0
+            unless
+            rate(captchapool_gateway_refusals_total{reason="at-capacity"}[5m])
+            / on (namespace, pod) group_left
+            sum by (namespace, pod) (rate(captchapool_gateway_challenges_total[5m]))
+            < 0.05
+          )
         for: 10m
         labels:
           severity: critical
