@@ -22,7 +22,7 @@ LISTEN ?= 127.0.0.1:8080
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength clean-ups unknown pgd paper attacks designs stages grid listen operator gateway difficulty calls
+PARTS ?= speed memory strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
 .PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd promises reference bench dist cluster cluster-stop
@@ -103,12 +103,12 @@ reference: models peer
 	$(PEER)/python bench/reference.py
 	$(PEER)/python bench/filters.py
 
-bench: models $(if $(filter speed unknown,$(PARTS)),peer) $(if $(filter operator gateway,$(PARTS)),services redis)
+bench: models $(if $(filter speed screen% unknown%,$(PARTS)),peer) $(if $(filter operator gateway,$(PARTS)),services redis)
 	@scripts/setup-packages.sh ffmpeg taskset=util-linux
 	$(if $(filter listen,$(PARTS)),@scripts/setup-packages.sh flite && cargo build $(CARGO_FLAGS) --examples)
 	$(if $(filter calls,$(PARTS)),@scripts/setup-packages.sh sipp=sip-tester)
 	$(if $(filter gateway,$(PARTS)),@scripts/setup-node.sh && scripts/setup-packages.sh --unpack nginx)
-	$(if $(filter speed unknown,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \
+	$(if $(filter speed screen% unknown%,$(PARTS)),$(PEER)/python,python3) bench/run.py $(PARTS) \
 		--programs $(PROGRAMS) --corpus $(CORPUS) --results target/bench
 
 dist: build

@@ -19,14 +19,14 @@ FULL_SCALE = 32768
 SAMPLES_PER_FRAME = 320
 
 
-def commit(name: str) -> str:
-    """The commit that the generator has cached, so that both sides use the same weights."""
-    return next(path.name for path in (Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models" / name).iterdir())
+def cached(name: str) -> Path:
+    """The generator's copy. It is named after its commit, so that both sides can use the same weights."""
+    return next((Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models" / name).iterdir())
 
 
 def load(loader: Any, name: str, **options: Any) -> Any:
     cache = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "transformers"
-    return loader.from_pretrained(name, revision=commit(name), cache_dir=cache, **options)
+    return loader.from_pretrained(name, revision=cached(name).name, cache_dir=cache, **options)
 
 
 class Whisper:

@@ -81,8 +81,8 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = "strength clean-ups unknown pgd paper attacks designs stages grid listen speed memory"
-    names += " operator gateway difficulty calls"
+    names = "strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid"
+    names += " listen speed memory operator gateway difficulty calls"
     parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="LibriSpeech, with sounds/ and digits/ beside it")
@@ -93,7 +93,10 @@ def main() -> None:
     parts: dict[str, Callable[[], object]] = {
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
-        "unknown": lambda: strength.unknown(bench, count=30),
+        "screened": lambda: strength.screened(bench, count=100),
+        "screen-check": lambda: strength.check_screen(bench, count=8),
+        "unknown": lambda: strength.unknown(bench, count=30, epsilon=350),
+        "unknown-loud": lambda: strength.unknown(bench, count=30, epsilon=700),
         "pgd": lambda: bench.judged("pgd", count=50),
         "paper": lambda: bench.judged("paper", count=10),
         "attacks": lambda: attacks.tables(bench, count=10),

@@ -1,8 +1,12 @@
 """The default recipe's tables in docs/strength.md."""
 
+import shutil
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean
 from typing import Any
 
+from endpoint import serve
 from harness import JUDGE, WAV2VEC2, Harness, Run, example, row, share
 
 SPEECH = ["LibriSpeech", "Synthesised"]
@@ -49,13 +53,47 @@ def clean_ups(bench: Harness, count: int) -> None:
         scores(pool, bench.attack(pool, count, judges=[JUDGE, WAV2VEC2], cleanUps="Full", snapToGrammar=True))
 
 
-def unknown(bench: Harness, count: int) -> None:
-    """Each family attacks clips that were made and admitted without it."""
-    import sphinx_judge  # Only this part needs the peer's packages.
+def screen(bench: Harness, count: int, pool: str, clean_ups: str = "Full") -> dict[str, Any]:
+    from screened_judge import ScreenedJudge, placeholder  # Not every part needs the peer's packages.
 
-    with sphinx_judge.serve() as endpoint:
-        for pool, left_out, judge in [("no-wav2vec2", [WAV2VEC2], WAV2VEC2), ("no-whisper", WHISPERS, JUDGE)]:
-            lines = example("default").splitlines(keepends=True)
+    # Clips that are sent to an endpoint leave the pool, so it gets a copy.
+    folder = bench.results / f"screened-{pool}"
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(bench.results / pool, folder)
+    with serve("screened", ScreenedJudge(folder / "audition").transcribe) as endpoint:
+        judges = {"judges": [placeholder(folder / "placeholder")], "endpoints": [endpoint]}
+        report = bench.attack(folder.name, count, **judges, cleanUps=clean_ups, snapToGrammar=True)
+    return {**report, "judges": [judge for judge in report["judges"] if "placeholder" not in judge["name"]]}
+
+
+def screened(bench: Harness, count: int) -> None:
+    """All 43, on every clip that `default` leaves. Word errors would be the screen's, and are left out."""
+    with ProcessPoolExecutor(len(SPEECH)) as processes:
+        reports = processes.map(partial(screen, bench, count), [f"default-{speech}" for speech in SPEECH])
+    row("Speech", "Attacker", "Clips", "Solved by any clean-up", "First by")
+    for speech, report in zip(SPEECH, reports, strict=True):
+        for judge in report["judges"]:
+            which = ", ".join(f"{one['name']}: {one['solved']}" for one in judge["cleanUps"] if one["solved"])
+            row(speech, judge["name"], judge["best"]["clips"], judge["best"]["solved"], which)
+
+
+def check_screen(bench: Harness, count: int) -> None:
+    """What the screen misses, on clips so weak that many are solved."""
+    bench.generate("weak", example("default").replace("steps: 50", "steps: 9"), count, "--corpus", bench.corpus)
+    row("Judge", "Clips solved")
+    unscreened = bench.attack("weak", count, judges=[JUDGE], cleanUps="Quick")
+    for report in [unscreened, screen(bench, count, "weak", "Quick")]:
+        row(report["judges"][0]["name"], report["judges"][0]["best"]["solved"])
+
+
+def unknown(bench: Harness, count: int, epsilon: int) -> None:
+    """Each family attacks clips that were made and admitted without it."""
+    import sphinx_judge
+
+    with serve("pocketsphinx", sphinx_judge.transcribe) as endpoint:
+        lines = example("default").replace("epsilon: 350", f"epsilon: {epsilon}").splitlines(keepends=True)
+        for name, left_out, judge in [("no-wav2vec2", [WAV2VEC2], WAV2VEC2), ("no-whisper", WHISPERS, JUDGE)]:
+            pool = f"{name}-{epsilon}"
             manifest = "".join(line for line in lines if line.strip("- \n") not in left_out)
             describe(pool, bench.generate(pool, manifest, count, "--corpus", bench.corpus))
             scores(pool, bench.attack(pool, count, judges=[judge], endpoints=[endpoint], cleanUps="Quick"))
