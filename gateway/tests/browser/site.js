@@ -10,7 +10,7 @@ import { after } from "node:test";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 
-export const { SITE, SECRET, GATEWAY, EMPTY_GATEWAY, MICROPHONE, SCREENSHOTS } = process.env;
+export const { SITE, SECRET, GATEWAY, EMPTY_GATEWAY, ROUNDS_GATEWAY, MICROPHONE, SCREENSHOTS } = process.env;
 
 const server = createServer((request, response) => {
   const query = new URL(request.url, SITE).searchParams;

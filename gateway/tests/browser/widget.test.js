@@ -3,7 +3,20 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { EMPTY_GATEWAY, GATEWAY, audit, button, hasFocus, listen, pass, says, start, verify, visit } from "./site.js";
+import {
+  EMPTY_GATEWAY,
+  GATEWAY,
+  ROUNDS_GATEWAY,
+  audit,
+  button,
+  hasFocus,
+  listen,
+  pass,
+  says,
+  start,
+  verify,
+  visit,
+} from "./site.js";
 
 const CALLBACKS = 'data-callback="onPass" data-expired-callback="onExpire" data-error-callback="onError"';
 const calls = (page) => page.evaluate(() => window.calls);
@@ -127,6 +140,31 @@ test("a wrong answer is told even when there is no next clip", async (t) => {
   await page.getByLabel("Words heard").fill("not the words");
   await button(page, "Check").click();
   await says(page, "That was not it. The check could not be reached");
+});
+
+test("losing a round that was right is told", async (t) => {
+  const page = await visit(t, { gateway: ROUNDS_GATEWAY });
+  const answer = async (words) => {
+    await page.getByLabel("Words heard").fill(words);
+    await button(page, "Check").click();
+  };
+  await start(page);
+  await answer(await listen(page));
+  await says(page, "That was right. Clip 2 of 2.");
+  await button(page, "New clip").click();
+  await says(page, "earlier answers no longer count. Clip 1 of 2.");
+
+  await page.route("**/v1/challenges", (route) => route.abort());
+  await answer(await listen(page));
+  await says(page, "That was right. The check could not be reached");
+  await page.unrouteAll();
+  await button(page, "Start").click();
+  await says(page, "earlier answers no longer count. Clip 1 of 2.");
+
+  await answer(await listen(page));
+  await says(page, "Clip 2 of 2.");
+  await answer("not the words");
+  await says(page, "That was not it. Clip 1 of 2.");
 });
 
 test("another service's markup gets its own field", async (t) => {

@@ -19,7 +19,8 @@ fn the_script_is_under_10_kb_gzipped() {
 fn the_widget_works_in_chromium() {
     let site = format!("http://localhost:{}", free_port());
     let (stocked, empty) = (Stock::on_disk().with(5, 30), Stock::on_disk());
-    for stock in [&stocked, &empty] {
+    let of_rounds = Stock::on_disk().with(1, 10);
+    for stock in [&stocked, &empty, &of_rounds] {
         stock.write("sites.yaml", &sites_file(&site, &[SECRET]));
     }
     let mut usual = Gateway::command(
@@ -31,7 +32,12 @@ fn the_widget_works_in_chromium() {
         Gateway::spawn(&stocked, usual),
         Gateway::start(&empty, json!({})),
     );
-    let gateways = [("GATEWAY", usual.url("")), ("EMPTY_GATEWAY", empty.url(""))];
-    browser::check("widget", 13, &site, &gateways);
+    let two_rounds = Gateway::start(&of_rounds, json!({"challenge": {"rounds": 2}}));
+    let gateways = [
+        ("GATEWAY", usual.url("")),
+        ("EMPTY_GATEWAY", empty.url("")),
+        ("ROUNDS_GATEWAY", two_rounds.url("")),
+    ];
+    browser::check("widget", 14, &site, &gateways);
     browser::check("behaviour", 7, &site, &gateways);
 }

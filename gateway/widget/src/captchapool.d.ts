@@ -52,6 +52,8 @@ declare namespace CaptchaPool {
     ready: string;
     checking: string;
     right: string;
+    /** When rounds that were right are lost without a wrong answer. */
+    roundsLost?: string;
     wrong: string;
     passed: string;
     empty: string;

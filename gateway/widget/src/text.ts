@@ -1,4 +1,4 @@
-export const ENGLISH: CaptchaPool.Text = {
+export const ENGLISH: Required<CaptchaPool.Text> = {
   title: "Show that you are a person",
   start: "Start the check",
   instructions: "Play the clip, and type the words that you hear. It starts after one second.",
@@ -22,6 +22,7 @@ export const ENGLISH: CaptchaPool.Text = {
   ready: "The clip is ready.",
   checking: "Checking…",
   right: "That was right.",
+  roundsLost: "The check has started again, so earlier answers no longer count.",
   wrong: "That was not it.",
   passed: "Passed. You can send the form.",
   empty: "Type the words first.",

@@ -20,7 +20,7 @@ const MISCONFIGURED = [
 ];
 
 export class Widget {
-  private readonly text: CaptchaPool.Text;
+  private readonly text: Required<CaptchaPool.Text>;
   private readonly view: View;
   private readonly player: Player;
   private readonly recorder = new Recorder(() => this.onRecorded());
@@ -31,6 +31,8 @@ export class Widget {
   private task?: AbortController;
   /** Said before whatever comes of that request. */
   private preface = "";
+  /** Whether the user has reason to think that earlier answers count. */
+  private isUnderWay = false;
   private timers: number[] = [];
 
   constructor(
@@ -61,6 +63,7 @@ export class Widget {
     this.task?.abort();
     this.setTask();
     this.giveUp();
+    this.isUnderWay = false;
     this.view.response.value = "";
     this.view.show("start");
     this.view.say("");
@@ -140,7 +143,10 @@ export class Widget {
     this.view.ask(task);
     this.ways.use(pool);
     this.trace.restart();
-    this.view.say(this.preface + task.round + task.ready, this.preface && !next ? "bad" : "");
+    const isLost = this.isUnderWay && opened.round === 1;
+    this.isUnderWay = opened.round > 1;
+    const preface = this.preface + (isLost ? `${this.text.roundsLost} ` : "");
+    this.view.say(preface + task.round + task.ready, isLost || (preface && !next) ? "bad" : "");
   }
 
   private async check(signal: AbortSignal): Promise<void> {
@@ -158,6 +164,8 @@ export class Widget {
     const verdict = await this.gateway.answer(challenge, await answer, this.trace.steps);
     signal.throwIfAborted();
     this.close();
+    // The one challenge more that a suspect visitor gets starts from its first round, and that is no loss.
+    this.isUnderWay = !verdict.passed && !!verdict.next && challenge.round < challenge.rounds;
     if (verdict.passed) return this.accept(verdict);
     this.preface = `${verdict.next ? this.text.right : this.text.wrong} `;
     return this.open(signal, this.ways.pool, verdict.next);
