@@ -8,7 +8,7 @@ use bytes::Bytes;
 use captchapool_crds::spec::{Design, Solver};
 use captchapool_pool::design;
 use captchapool_pool::{
-    BatchId, Clip, EvaluationReport, PoolError, Quality, Verdict, split_picture,
+    BatchId, Clip, EvaluationReport, NETWORK_JUDGE, PoolError, Quality, Verdict, split_picture,
 };
 use jiff::Timestamp;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -146,7 +146,10 @@ impl<'a> Jury<'a> {
             for (name, model) in &models[..if is_learner { 1 } else { models.len() }] {
                 let viewer =
                     Viewer::fit(Arc::clone(model), &tiles, &kinds, studio.tiles.kinds.len());
-                judges.push((if is_learner { "network" } else { name }.to_owned(), viewer));
+                judges.push((
+                    if is_learner { NETWORK_JUDGE } else { name }.to_owned(),
+                    viewer,
+                ));
             }
         }
         Ok(Self {

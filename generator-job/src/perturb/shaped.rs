@@ -42,12 +42,15 @@ pub fn descend(
     let mut decks: Vec<Vec<Attack>> = clips.iter().map(|_| Vec::new()).collect();
     // The last target, which by default is the only one of its family, gets the first turn.
     let turns = targets.iter().zip(&clean_states).rev().cycle();
-    for (step, (target, clean_states)) in (1..=recipe.steps).zip(turns) {
+    // Tuned copies add turns, and take none from the recipe's own targets.
+    let named = recipe.targets.len().min(targets.len()).max(1);
+    let steps = recipe.steps * targets.len() as u32 / named as u32;
+    for (step, (target, clean_states)) in (1..=steps).zip(turns) {
         before_step()?;
         let draw = |(clip, deck): (&mut Clip, _)| Attack::draw(deck, &mut clip.rng);
         let attacks: Vec<Attack> = clips.iter_mut().zip(&mut decks).map(draw).collect();
         let gradients = gradients(*target, clean_states, clips, &attacks);
-        let progress = f64::from(step - 1) / f64::from((recipe.steps - 1).max(1));
+        let progress = f64::from(step - 1) / f64::from((steps - 1).max(1));
         let size = FIRST_STEP + (LAST_STEP - FIRST_STEP) * progress;
         let weight = target.ctc().map_or(1.0, |_| CTC_WEIGHT);
         for ((clip, mask), gradient) in clips.iter_mut().zip(&masks).zip(gradients) {
@@ -57,7 +60,7 @@ pub fn descend(
             clip.velocity = &clip.velocity * MOMENTUM + direction * weight;
             let moved = &clip.delta - unit(&mask.shape(&clip.velocity)) * (size * epsilon);
             clip.delta = project(&moved, epsilon);
-            if recipe.adaptive_epsilon && is_stoi_due(step, recipe.steps) {
+            if recipe.adaptive_epsilon && is_stoi_due(step, steps) {
                 clip.keep_intelligible(min_stoi)?;
             }
         }

@@ -69,3 +69,28 @@ fn silence_is_shaped_within_the_bound() {
     assert!(perturbed.iter().all(|sample| sample.abs() <= 20));
     assert!(rms(&to_f32(&perturbed)) > 1.0);
 }
+
+#[test]
+fn a_tuned_copy_takes_no_steps_from_the_recipes_own_target() {
+    let mut recipe = Perturbation {
+        method: Method::Shaped,
+        steps: 3,
+        ..Perturbation::default()
+    };
+    recipe.targets.truncate(1);
+    let subjects = [Subject {
+        clean: &speech()[..8000],
+        transcript: "",
+        seed: [7; 32],
+    }];
+    let steps_with = |models| {
+        let (targets, mut steps) = (vec![WHISPER_MODEL.as_ref(); models], 0);
+        perturb(&recipe, 0.0, &targets, &subjects, Device::Cpu, || {
+            steps += 1;
+            Ok(())
+        })
+        .unwrap();
+        steps
+    };
+    assert_eq!([1, 2].map(steps_with), [3, 6]);
+}
