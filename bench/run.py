@@ -94,7 +94,7 @@ def main() -> None:
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
         "screened": lambda: strength.screened(bench, count=100),
-        "screen-check": lambda: strength.check_screen(bench, count=8),
+        "screen-check": lambda: strength.check_screen(bench, count=16),
         "unknown": lambda: strength.unknown(bench, count=30, epsilon=350),
         "unknown-loud": lambda: strength.unknown(bench, count=30, epsilon=700),
         "pgd": lambda: bench.judged("pgd", count=50),

@@ -46,7 +46,9 @@ def placeholder(folder: Path) -> str:
 
 
 class ScreenedJudge:
-    def __init__(self, audition: Path) -> None:
+    def __init__(self, audition: Path, is_audit: bool) -> None:
+        """In an audit the real model hears every attempt, and the log shows what the screen would have missed."""
+        self.is_audit = is_audit
         torch.set_num_threads(1)
         clips = map(json.loads, (audition / "clips.jsonl").read_text().splitlines())
         self.clips = [(read(audition / f"{one['id']}.wav"), letters(one["answer"])) for one in clips if one["admitted"]]
@@ -73,10 +75,10 @@ class ScreenedJudge:
         answers = self.answers(wave)
         if not answers:
             return self.whisper.transcribe(wave)
-        if self.solved.issuperset(answers) or any(map(wave.equal, self.clean)):
+        if (self.solved.issuperset(answers) and not self.is_audit) or any(map(wave.equal, self.clean)):
             return ""
         drafted = likeness(self.draft(wave, answers), answers)
-        text = self.whisper.transcribe(wave) if drafted >= NEAR else ""
+        text = self.whisper.transcribe(wave) if drafted >= NEAR or self.is_audit else ""
         self.solved.add(letters(text))
         with self.log.open("a") as log:
             print(json.dumps({"drafted": drafted, "heard": likeness(letters(text), answers), "text": text}), file=log)

@@ -1,5 +1,6 @@
 """The default recipe's tables in docs/strength.md."""
 
+import json
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -53,16 +54,16 @@ def clean_ups(bench: Harness, count: int) -> None:
         scores(pool, bench.attack(pool, count, judges=[JUDGE, WAV2VEC2], cleanUps="Full", snapToGrammar=True))
 
 
-def screen(bench: Harness, count: int, pool: str, clean_ups: str = "Full") -> dict[str, Any]:
+def screen(bench: Harness, count: int, pool: str, is_audit: bool = False) -> dict[str, Any]:
     from screened_judge import ScreenedJudge, placeholder  # Not every part needs the peer's packages.
 
     # Clips that are sent to an endpoint leave the pool, so it gets a copy.
     folder = bench.results / f"screened-{pool}"
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(bench.results / pool, folder)
-    with serve("screened", ScreenedJudge(folder / "audition").transcribe) as endpoint:
+    with serve("screened", ScreenedJudge(folder / "audition", is_audit).transcribe) as endpoint:
         judges = {"judges": [placeholder(folder / "placeholder")], "endpoints": [endpoint]}
-        report = bench.attack(folder.name, count, **judges, cleanUps=clean_ups, snapToGrammar=True)
+        report = bench.attack(folder.name, count, **judges, cleanUps="Quick" if is_audit else "Full", snapToGrammar=True)
     return {**report, "judges": [judge for judge in report["judges"] if "placeholder" not in judge["name"]]}
 
 
@@ -79,11 +80,14 @@ def screened(bench: Harness, count: int) -> None:
 
 def check_screen(bench: Harness, count: int) -> None:
     """What the screen misses, on clips so weak that many are solved."""
+    from screened_judge import NEAR
+
     bench.generate("weak", example("default").replace("steps: 50", "steps: 9"), count, "--corpus", bench.corpus)
-    row("Judge", "Clips solved")
-    unscreened = bench.attack("weak", count, judges=[JUDGE], cleanUps="Quick")
-    for report in [unscreened, screen(bench, count, "weak", "Quick")]:
-        row(report["judges"][0]["name"], report["judges"][0]["best"]["solved"])
+    screen(bench, count, "weak", is_audit=True)
+    log = (bench.results / "screened-weak" / "audition" / "screen.jsonl").read_text().splitlines()
+    drafts = [attempt["drafted"] for attempt in map(json.loads, log) if attempt["heard"] == 1]
+    row("Attempts", "Solved", "Of those, passed by the screen", "The least likeness of a draft")
+    row(len(log), len(drafts), sum(draft >= NEAR for draft in drafts), f"{min(drafts):.2f}")
 
 
 def unknown(bench: Harness, count: int, epsilon: int) -> None:
