@@ -63,7 +63,8 @@ def screen(bench: Harness, count: int, pool: str, is_audit: bool = False) -> dic
     shutil.copytree(bench.results / pool, folder)
     with serve("screened", ScreenedJudge(folder / "audition", is_audit).transcribe) as endpoint:
         judges = {"judges": [placeholder(folder / "placeholder")], "endpoints": [endpoint]}
-        report = bench.attack(folder.name, count, **judges, cleanUps="Quick" if is_audit else "Full", snapToGrammar=True)
+        clean_ups = "Quick" if is_audit else "Full"
+        report = bench.attack(folder.name, count, **judges, cleanUps=clean_ups, snapToGrammar=True)
     return {**report, "judges": [judge for judge in report["judges"] if "placeholder" not in judge["name"]]}
 
 
