@@ -14,6 +14,11 @@ SPEECH = ["LibriSpeech", "Synthesised"]
 WHISPERS = ["openai/whisper-tiny", "openai/whisper-base"]
 
 
+def without(targets: list[str]) -> str:
+    lines = example("default").splitlines(keepends=True)
+    return "".join(line for line in lines if line.strip("- \n") not in targets)
+
+
 def cell(score: dict[str, Any]) -> str:
     return f"{score['solved']} of {score['clips']}, {score['wer']:.0%}"
 
@@ -83,7 +88,7 @@ def check_screen(bench: Harness, count: int) -> None:
     """What the screen misses, on clips so weak that many are solved."""
     from screened_judge import NEAR
 
-    bench.generate("weak", example("default").replace("steps: 50", "steps: 9"), count, "--corpus", bench.corpus)
+    bench.generate("weak", without(WHISPERS).replace("steps: 50", "steps: 10"), count, "--corpus", bench.corpus)
     screen(bench, count, "weak", is_audit=True)
     log = (bench.results / "screened-weak" / "audition" / "screen.jsonl").read_text().splitlines()
     drafts = [attempt["drafted"] for attempt in map(json.loads, log) if attempt["heard"] == 1]
@@ -96,9 +101,8 @@ def unknown(bench: Harness, count: int, epsilon: int) -> None:
     import sphinx_judge
 
     with serve("pocketsphinx", sphinx_judge.transcribe) as endpoint:
-        lines = example("default").replace("epsilon: 350", f"epsilon: {epsilon}").splitlines(keepends=True)
         for name, left_out, judge in [("no-wav2vec2", [WAV2VEC2], WAV2VEC2), ("no-whisper", WHISPERS, JUDGE)]:
             pool = f"{name}-{epsilon}"
-            manifest = "".join(line for line in lines if line.strip("- \n") not in left_out)
+            manifest = without(left_out).replace("epsilon: 350", f"epsilon: {epsilon}")
             describe(pool, bench.generate(pool, manifest, count, "--corpus", bench.corpus))
             scores(pool, bench.attack(pool, count, judges=[judge], endpoints=[endpoint], cleanUps="Quick"))
