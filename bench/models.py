@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+import soundfile
 import torch
 from torch import Tensor
 from torch.nn import functional
@@ -17,6 +18,11 @@ from transformers import (
 
 FULL_SCALE = 32768
 SAMPLES_PER_FRAME = 320
+
+
+def read_wave(path: Path) -> Tensor:
+    """In 16-bit units, as the models take it."""
+    return torch.from_numpy(soundfile.read(path, dtype="int16")[0]).float()
 
 
 def cached(name: str) -> Path:

@@ -4,7 +4,6 @@ Nine tenths of the 30 s window are silence, whose states depend little on the sp
 worked out once, and every clip attends to those. Matrix products are in 8-bit integers.
 """
 
-import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -54,7 +53,7 @@ class QuickWhisper:
         self.silence: dict[Any, Memory] = {}
         states, memories = self.encode(short_wave, WINDOW_FRAMES, None)
         memories += [remember(layer.encoder_attn, states) for layer in self.model.model.decoder.layers]
-        self.model = quantize_dynamic(copy.deepcopy(whisper.model), {torch.nn.Linear: per_channel_dynamic_qconfig})
+        self.model = quantize_dynamic(whisper.model, {torch.nn.Linear: per_channel_dynamic_qconfig})
         attentions = [layer.self_attn for layer in self.model.model.encoder.layers]
         attentions += [layer.encoder_attn for layer in self.model.model.decoder.layers]
         self.silence = dict(zip(attentions, memories, strict=True))

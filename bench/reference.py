@@ -11,7 +11,7 @@ from typing import Any
 import numpy
 import soundfile
 import torch
-from models import FULL_SCALE, Wav2Vec2, Whisper
+from models import FULL_SCALE, Wav2Vec2, Whisper, read_wave
 from pystoi import stoi
 from scipy.signal import resample_poly
 from torch import Tensor
@@ -30,7 +30,7 @@ def speech() -> Tensor:
         # A floor of noise, as any recording has: in digital silence the gradient is ill-conditioned.
         noise = numpy.random.default_rng(1).normal(0, 8, len(samples))
         soundfile.write(path, (samples * 1800 / samples.std() + noise).round().astype("int16"), 16000)
-    return torch.from_numpy(soundfile.read(path, dtype="int16")[0]).float()
+    return read_wave(path)
 
 
 def sample(values: Tensor) -> dict[str, Any]:

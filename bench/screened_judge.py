@@ -9,10 +9,9 @@ import shutil
 from difflib import SequenceMatcher
 from pathlib import Path
 
-import soundfile
 import torch
 from harness import JUDGE, WAV2VEC2
-from models import Whisper, cached
+from models import Whisper, cached, read_wave
 from quick_whisper import QuickWhisper
 from torch import Tensor
 from transformers import Wav2Vec2Config, Wav2Vec2ForCTC
@@ -23,10 +22,6 @@ NEAR = 0.8
 HOPELESS_LETTERS, HOPELESS = 20, 0.4
 MOST_TOKENS = 30
 SPEEDS = [0.9, 1, 1.1]
-
-
-def read(path: Path) -> Tensor:
-    return torch.tensor(soundfile.read(path, dtype="int16")[0]).float()
 
 
 def letters(text: str) -> str:
@@ -51,8 +46,10 @@ class ScreenedJudge:
         self.is_audit = is_audit
         torch.set_num_threads(1)
         clips = map(json.loads, (audition / "clips.jsonl").read_text().splitlines())
-        self.clips = [(read(audition / f"{one['id']}.wav"), letters(one["answer"])) for one in clips if one["admitted"]]
-        self.clean = list(map(read, audition.glob("*.clean.wav")))
+        self.clips = [
+            (read_wave(audition / f"{one['id']}.wav"), letters(one["answer"])) for one in clips if one["admitted"]
+        ]
+        self.clean = list(map(read_wave, audition.glob("*.clean.wav")))
         self.solved: set[str] = set()
         self.whisper = Whisper(JUDGE, torch.float32)
         self.quick = QuickWhisper(self.whisper, min((wave for wave, _ in self.clips), key=len))
