@@ -6,6 +6,7 @@ mod flags;
 mod interfaces;
 mod manifests;
 mod metrics;
+mod rust;
 mod serving;
 mod stored_pool;
 
