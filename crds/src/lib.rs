@@ -24,7 +24,7 @@ pub use status::CaptchaPoolStatus;
 /// Set to a new value to have the pool reconciled now, and a failed Job retried.
 pub const RECONCILE_ANNOTATION: &str = "captchapool.io/reconcile-requested-at";
 
-/// Set to an RFC 3339 time to have every clip made before it replaced.
+/// Set to an RFC 3339 time to have every clip made before it replaced, without running dry.
 pub const REFRESH_ANNOTATION: &str = "captchapool.io/refresh-requested-at";
 
 /// Set to a new value to have the pool evaluated once more.

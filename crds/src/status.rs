@@ -12,8 +12,13 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub observed_generation: Option<i64>,
 
-    /// `Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then
-    /// `Drifted`, `Retrained`, `GatewayReady` and `ListenerReady`, for a pool that has those parts.
+    /// The pool's state, as kstatus defines it. `Ready`: the current revision has reached `size`;
+    /// until the spec changes, it stays true down to half of that. `Reconciling`: the pool is not
+    /// ready, and the operator is working on it. `Stalled`: a person has to change something. The
+    /// rest appear only on a pool that has those parts. `Drifted`: the SRoA is clearly over
+    /// `maxSRoA`. `Retrained`: the last retraining was promoted. `GatewayReady` and
+    /// `ListenerReady`: that Deployment is rolled out and ready; while either is false, so is
+    /// `Ready`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
 
@@ -31,7 +36,9 @@ pub struct CaptchaPoolStatus {
     /// Clips that unfinished Jobs have yet to deliver.
     pub in_flight: u32,
 
-    /// The current revision's success rate of attack, from 0 to 1. Absent while it is unknown.
+    /// The current revision's success rate of attack on a whole challenge, from 0 to 1. It is
+    /// absent until the revision is evaluated under the current settings. It is also absent while a
+    /// judge is down, and if no judge solves clean speech.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sroa: Option<f64>,
 
@@ -43,7 +50,7 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub retrained_at: Vec<Time>,
 
-    /// The latest finished Jobs, oldest first.
+    /// The last ten or so finished Jobs, oldest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub history: Vec<JobRecord>,
 
@@ -75,7 +82,8 @@ pub struct CaptchaPoolStatus {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct GatewayStatus {
-    /// The name of its Service and its Deployment.
+    /// The name of its Service and its Deployment. A gateway's PodDisruptionBudget has the same
+    /// name.
     pub service: String,
     /// Its pods that are ready.
     pub ready_replicas: u32,
@@ -94,7 +102,7 @@ pub struct RevisionStock {
 pub struct JobRecord {
     /// The Job's name.
     pub name: String,
-    /// `Generate`, `Evaluate` or `Retrain`.
+    /// What the Job was for.
     #[serde(default)]
     pub task: Task,
     /// Its place among the pool's Jobs, counted from 1.
@@ -102,9 +110,10 @@ pub struct JobRecord {
     /// A hash of the spec, Secrets and retry request that it ran with. A failure holds the next Job
     /// back only while these stay the same.
     pub inputs: String,
-    /// `Succeeded`; `Failed`, which is retried; `Refused`, which no retry will mend; or `Cancelled`.
+    /// How it ended. A `Failed` Job is retried. A `Refused` one met a fault that no retry will
+    /// mend.
     pub result: JobResult,
-    /// Why it did not succeed.
+    /// Why it did not succeed, such as its generator's error.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     /// When it ended.

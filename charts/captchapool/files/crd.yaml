@@ -52,14 +52,14 @@ spec:
                   minRate:
                     default: 0.25
                     description: >-
-                      A run stops once it is statistically clear that a smaller share of clips is
-                      admitted. At least 0.01.
+                      The least share of its clips that a run must admit. A run that is clearly under
+                      it stops with exit code 2. It must be at least 0.01.
                     maximum: 1.0
                     minimum: 0.0
                     type: number
                   minSTOI:
                     default: 0.85
-                    description: The least intelligibility (STOI, against the clean speech) that a clip may have.
+                    description: "The STOI floor: a clip under it is not stored. STOI is a computed proxy for intelligibility, taken against the clean speech. Changing the floor makes a new revision."
                     maximum: 1.0
                     minimum: 0.0
                     type: number
@@ -68,18 +68,21 @@ spec:
                 default:
                   design: Sentence
                   typos: 0
-                description: What a clip asks of the listener.
+                description: >-
+                  What a clip asks of a visitor, and how many clips earn a token. Changing it
+                  makes a new revision, except for `rounds`, `maxBlindGuess` and `spokenRepeat`.
                 properties:
                   alphabet:
                     description: >-
-                      The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts
-                      as 0. If unset, 16 that do not sound alike.
+                      The 2 to 36 capitals and digits that `Alphanumeric`, `Pauses` and `Character`
+                      draw from. At least two must differ, and O counts as 0. If unset,
+                      `013456789KLMRWXY`, of which no two sound alike.
                     maxLength: 36
                     pattern: ^[0-9A-Z]{2,36}$
                     type: string
                   design:
                     default: Sentence
-                    description: "What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`) or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of sounds; keys in `Digits`, which suit a telephone; says a sentence back (`SpokenRepeat`); or picks pictures from a `Grid`."
+                    description: "What the visitor does. `Sentence`: types a sentence. `Alphanumeric` and `Pauses`: types characters, said quickly or with pauses. `Math`: works out a sum. `Character`: counts one character. `Categories`: counts one kind of sound. `Digits`: keys in digits, which suits a telephone. `SpokenRepeat`: says a sentence back. `Grid`: picks pictures."
                     enum:
                     - Sentence
                     - Alphanumeric
@@ -102,13 +105,13 @@ spec:
                         type: integer
                       minCount:
                         default: 4
-                        description: The fewest digits in a clip.
+                        description: The fewest digits in a clip. It must not be above `maxCount`.
                         maximum: 10.0
                         minimum: 2.0
                         type: integer
                       stage:
                         default: 5
-                        description: "1: one announcer, at fixed times. 2: a random announcer for each digit. 3: noise under the digits. 4: louder noise. 5: the noise of 3, loud noise between the digits, and random times."
+                        description: "How hard the digits are to pick out. 1: one announcer, at fixed times. 2: a random announcer for each digit. 3: noise under the digits. 4: louder noise. 5: the noise of 3, loud noise between the digits, and random gaps."
                         maximum: 5.0
                         minimum: 1.0
                         type: integer
@@ -116,7 +119,9 @@ spec:
                   gapMilliseconds:
                     description: >-
                       The gap after each character, word or sound. If unset, 400 for `Alphanumeric`,
-                      900 for `Digits` and 1250 for the others. Not for `Sentence`.
+                      900 for `Digits` and 1250 for the others. Stage 5 of `Digits` draws each gap from
+                      60% to 140% of this, and none under 300. `Sentence`, `SpokenRepeat` and `Grid`
+                      refuse it.
                     maximum: 2000.0
                     minimum: 300.0
                     type: integer
@@ -133,8 +138,9 @@ spec:
                         type: integer
                       model:
                         description: >-
-                          Pins a version of that generator. If unset, the store's newest for this corpus
-                          and these `trainingSteps`, which is trained first if there is none.
+                          Pins a version from `captchapool-generator train-tiles`. Pin a new one to roll
+                          it in. If unset, the pool uses the store's newest for this corpus and these
+                          `trainingSteps`, and trains one first if there is none.
                         maxLength: 12
                         pattern: ^[0-9a-f]{12}$
                         type: string
@@ -158,7 +164,7 @@ spec:
                         type: array
                       trainingSteps:
                         default: 5000
-                        description: How long the generator of tiles is trained.
+                        description: How many steps the generator of tiles is trained for.
                         maximum: 1000000.0
                         minimum: 1.0
                         type: integer
@@ -166,21 +172,23 @@ spec:
                   length:
                     description: >-
                       How many characters, numbers or sounds a clip has. If unset, 6 for
-                      `Alphanumeric` and `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`.
+                      `Alphanumeric` and `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`. The other
+                      designs refuse it.
                     maximum: 10.0
                     minimum: 2.0
                     type: integer
                   maxBlindGuess:
                     description: >-
-                      Adds rounds until the best blind guess passes at most this often. At least
-                      0.0001.
+                      Adds rounds, past 8 if need be, until the best blind guess passes a challenge
+                      at most this often. It must be at least 0.0001.
                     maximum: 1.0
                     minimum: 0.0
                     type: number
                   noisePercent:
                     description: >-
-                      Background noise, as a percentage of the speech's level. If unset, none, and
-                      for `Digits` what its stage has. Not for `Sentence`.
+                      Background noise after the instructions, as a percentage of the speech's level.
+                      If unset it is 0, but `Digits` has 25 at stages 3 and 5, and 80 at stage 4.
+                      `Sentence`, `SpokenRepeat` and `Grid` refuse it.
                     maximum: 100.0
                     minimum: 0.0
                     type: integer
@@ -190,29 +198,31 @@ spec:
                     minimum: 1.0
                     type: integer
                   silenceMilliseconds:
-                    description: The silence that a clip starts with; 1000 if unset. Not for `Sentence`.
+                    description: >-
+                      The silence that a clip starts with; 1000 if unset. `Sentence`, `SpokenRepeat`
+                      and `Grid` refuse it.
                     maximum: 3000.0
                     minimum: 0.0
                     type: integer
                   spokenInstructions:
                     description: >-
-                      Whether a clip says what to do before it starts; true if unset. Not for
-                      `Sentence`.
+                      Whether a clip first says what to do; true if unset. `Sentence`, `SpokenRepeat`
+                      and `Grid` refuse it.
                     type: boolean
                   spokenRepeat:
-                    description: Settings of the `SpokenRepeat` design.
+                    description: Settings of the `SpokenRepeat` design. None of them changes the revision.
                     properties:
                       allowTyping:
                         default: false
                         description: >-
-                          Lets a visitor type the sentence instead. A bot may too, and then meets no
-                          voice check.
+                          Lets a visitor type the sentence instead. A bot may then do so too, and meets
+                          no voice check.
                         type: boolean
                       minHumanScore:
                         default: 0.5
                         description: >-
-                          The least score for being a person's voice that passes. With 0 no voice model
-                          is needed.
+                          The least score that passes as a person's voice. With 0, no voice model is
+                          needed.
                         maximum: 1.0
                         minimum: 0.0
                         type: number
@@ -226,7 +236,10 @@ spec:
                     type: object
                   typos:
                     default: 0
-                    description: "For `Sentence`: how many words of five letters or more may be one keystroke off. That can let a near word through, so admission and evaluation allow recognisers the same."
+                    description: >-
+                      How many words of five letters or more may be one keystroke off. That can let a
+                      near word through, so admission and evaluation allow recognisers the same. It
+                      must be 0 unless the design is `Sentence`.
                     maximum: 3.0
                     minimum: 0.0
                     type: integer
@@ -243,7 +256,9 @@ spec:
                 properties:
                   cleanUps:
                     default: Quick
-                    description: "What is done to a clip before each judge hears it: `None`, `Quick` or `Full`."
+                    description: >-
+                      The set of filters that are tried on a clip before each judge hears it. `Full`
+                      needs `ffmpeg`.
                     enum:
                     - None
                     - Quick
@@ -251,12 +266,12 @@ spec:
                     type: string
                   endpoints:
                     description: >-
-                      OpenAI-compatible transcription services that attack them too. What is sent is
-                      retired.
+                      OpenAI-compatible transcription services that attack the clips too. A clip that
+                      is sent to one leaves the stock, with the rest of its batch.
                     items:
                       properties:
                         apiKeySecretRef:
-                          description: A Secret in this namespace whose `apiKey` is sent as a bearer token.
+                          description: A Secret whose `apiKey` entry is sent as a bearer token.
                           properties:
                             name:
                               description: The name of a Secret in the pool's own namespace.
@@ -274,15 +289,15 @@ spec:
                         requestsPerMinute:
                           default: 50
                           description: >-
-                            Requests are spaced to stay within this. A clip takes one for each clean-up,
-                            and one more.
+                            Requests are spaced to stay within this. A clip takes one request for each
+                            clean-up, and one for its clean speech.
                           maximum: 60000.0
                           minimum: 1.0
                           type: integer
                         url:
                           description: >-
-                            The API's base, such as `https://api.openai.com/v1`. The administrator must
-                            allow it.
+                            The API's base, such as `https://api.openai.com/v1`. The chart's
+                            `allowedEndpoints` must allow it.
                           maxLength: 512
                           pattern: ^https?://[^\s/?#@]+(/[^\s?#]*)?$
                           type: string
@@ -304,9 +319,9 @@ spec:
                     type: array
                   interval:
                     description: >-
-                      The time between evaluations, taken as at least 1m. Each new revision is
-                      evaluated too. The operator evaluates a pool that sets this, `maxSRoA` or `retraining`;
-                      the default is then 24h.
+                      The time between evaluations; anything under `1m` counts as `1m`. Each new
+                      revision is evaluated too. If unset, it is `24h` for a pool that sets `maxSRoA` or
+                      `retraining`, and any other pool is evaluated only on request.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
@@ -314,7 +329,9 @@ spec:
                   judges:
                     default:
                     - openai/whisper-small
-                    description: Local recognisers that attack the clips. None may be a target.
+                    description: >-
+                      Local recognisers that attack the clips, named as `perturbation.targets` are.
+                      None may be a target.
                     items:
                       description: "A model: `org/name`, `org/name@commit`, a folder, or `s3://bucket/prefix`."
                       maxLength: 512
@@ -325,14 +342,14 @@ spec:
                     type: array
                   maxSRoA:
                     description: >-
-                      The pool has drifted once its success rate of attack is clearly above this;
-                      0.02 if unset.
+                      The limit on the success rate of attack; 0.02 if unset. A pool that is clearly
+                      above it has drifted.
                     maximum: 1.0
                     minimum: 0.0
                     type: number
                   maxSample:
                     default: 400
-                    description: A sample too small to decide is doubled, up to this many clips.
+                    description: While the verdict is `Undecided`, the sample is doubled, up to this many clips.
                     maximum: 2000.0
                     minimum: 1.0
                     type: integer
@@ -344,14 +361,14 @@ spec:
                     type: integer
                   shadowAttacker:
                     description: >-
-                      A judge that is fine-tuned on this pool's retired clips, as a collector of
-                      clips would.
+                      A judge that is fine-tuned on this pool's retired clips, as someone who
+                      collects clips would do. `{}` turns it on.
                     properties:
                       clips:
                         default: 120
                         description: >-
-                          It is trained, and trained further, whenever this many retired clips are new to
-                          it.
+                          An evaluation first trains it whenever this many retired clips are new to it.
+                          It learns from the newest, and from at most twice this many.
                         maximum: 2000.0
                         minimum: 1.0
                         type: integer
@@ -373,11 +390,15 @@ spec:
                   snapToGrammar:
                     default: true
                     description: >-
-                      Also scores each judge with its words snapped to the synthesiser's public
-                      grammar.
+                      Scores each judge again, as `NAME+grammar`, with its transcript moved to the
+                      nearest sentence that the synthesiser could speak. It applies only to clips whose
+                      answer is such a sentence.
                     type: boolean
                   solvers:
-                    description: "For designs other than `Sentence`: the attacks to try. If unset, all that suit the design."
+                    description: >-
+                      The attacks to try. If unset, `Sentence` and `SpokenRepeat` get `Transcript`.
+                      `Digits` gets all four, `Categories` gets `Network`, and `Grid` gets `Transcript`
+                      and `Network`. The other designs get all but `Bot`.
                     items:
                       enum:
                       - Transcript
@@ -390,24 +411,29 @@ spec:
                     type: array
                   trainingClips:
                     description: >-
-                      How many clips the `Bot` and the `Network` make for themselves to learn from;
-                      150 if unset, and 40 for `Grid`.
+                      How many clips the solvers `Bot` and `Network` make for themselves to learn
+                      from. If unset, 40 for `Grid` and 150 for the other designs.
                     maximum: 1000.0
                     minimum: 10.0
                     type: integer
                 type: object
               gateway:
-                description: Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
+                description: >-
+                  Serves the pool through a Deployment and a Service. `{}` gives one replica with
+                  a demo page. Changing any field but `replicas` replaces the pods. If unset,
+                  nothing is deployed, and what was deployed is deleted.
                 properties:
                   answerSeconds:
                     default: 600
-                    description: The time to answer. A user can ask for it again, ten times over.
+                    description: The time to answer. A visitor can start it again, up to ten times.
                     maximum: 3600.0
                     minimum: 5.0
                     type: integer
                   audioMemoryMiB:
                     default: 256
-                    description: The audio that each replica may hold. At this much it claims no more batches.
+                    description: >-
+                      The audio that each replica may hold for each pool that it serves. At this much
+                      it claims no more batches.
                     maximum: 65536.0
                     minimum: 1.0
                     type: integer
@@ -423,19 +449,19 @@ spec:
                       clientClips: 10
                       clientRequests: 300
                       siteClips: 600
-                    description: How often clients and sites may ask.
+                    description: How often clients and sites may ask. A client is an IPv4 address or an IPv6 /64.
                     properties:
                       clientClips:
                         default: 10
-                        description: Clips a minute for one IPv4 address or IPv6 /64, over all replicas.
+                        description: Clips a minute for one client, over all replicas.
                         maximum: 1000000000.0
                         minimum: 1.0
                         type: integer
                       clientRequests:
                         default: 300
                         description: >-
-                          Requests a minute from one client to each replica. Verifying with a valid
-                          secret is free.
+                          Requests a minute from one client to each replica. It counts `/v1`, demo
+                          submissions, and verifications with no valid secret.
                         maximum: 1000000000.0
                         minimum: 1.0
                         type: integer
@@ -456,7 +482,8 @@ spec:
                   pools:
                     description: >-
                       Other pools of this namespace that this gateway serves too, for sites to offer.
-                      They must use the same S3 service and credentials.
+                      They must use the same S3 service and credentials, and need no `gateway` of
+                      their own.
                     items:
                       maxLength: 253
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
@@ -464,7 +491,9 @@ spec:
                     maxItems: 7
                     type: array
                   redis:
-                    description: The Valkey or Redis server that holds open challenges. Process memory if unset.
+                    description: >-
+                      The Valkey or Redis server that holds open challenges, tokens and counters. If
+                      unset, they are kept in the pod's memory.
                     properties:
                       caSecretRef:
                         description: >-
@@ -491,7 +520,7 @@ spec:
                         - name
                         type: object
                       url:
-                        description: "`redis://host:port`, or `rediss://` for TLS, with no password and an optional `/database`. The administrator must allow it."
+                        description: "`redis://host:port`, or `rediss://` for TLS. It may end in `/database`, and must hold no password. The chart's `allowedEndpoints` must allow it."
                         maxLength: 256
                         pattern: ^rediss?://[-.:\w\[\]]+(/[0-9]{0,4})?$
                         type: string
@@ -542,11 +571,13 @@ spec:
                     type: object
                   sip:
                     description: >-
-                      Also challenges telephone calls, on port 5060 over UDP and TCP. Needs the
-                      `Digits` design.
+                      Also challenges telephone calls, on port 5060 over UDP and TCP, behind the
+                      Service `<pool>-sip`. It needs the `Digits` design.
                     properties:
                       allow:
-                        description: "Callers who are sent on at once: a user or `user@host`, with `*` for any characters."
+                        description: >-
+                          Callers who are sent on at once. An entry is a user or `user@host`, with `*`
+                          for any characters. A user has up to 64 characters, and a host up to 128.
                         items:
                           pattern: ^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$
                           type: string
@@ -560,12 +591,14 @@ spec:
                         type: integer
                       attempts:
                         default: 3
-                        description: How many clips a caller may get wrong.
+                        description: A caller is rejected after getting this many clips wrong.
                         maximum: 5.0
                         minimum: 1.0
                         type: integer
                       deny:
-                        description: "Callers who are rejected at once, even if `allow` has them: a user or `user@host`, with `*` for any characters."
+                        description: >-
+                          Callers who are rejected at once, even if `allow` has them. Entries have the
+                          same form as in `allow`.
                         items:
                           pattern: ^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$
                           type: string
@@ -573,8 +606,8 @@ spec:
                         type: array
                       forwardTo:
                         description: >-
-                          Where a caller who passes is sent, such as `sip:{user}@pbx.example.com`.
-                          `{user}` stands for the user who was called.
+                          The `sip:` or `sips:` URI that a caller who passes is sent to, such as
+                          `sip:{user}@pbx.example.com`. Before the `@`, `{user}` stands for the user who was called.
                         maxLength: 256
                         pattern: ^sips?:(([-+.\w]|\{user\})+@)?[-.:\w\[\]]+(;[-.\w]+(=[-.\w]+)?)*$
                         type: string
@@ -592,7 +625,10 @@ spec:
                         minimum: 1.0
                         type: integer
                       peers:
-                        description: The exchanges or proxies that may send calls. Everyone else gets no reply.
+                        description: >-
+                          The exchanges or proxies that may send calls. Everyone else gets no reply. Each
+                          `address` and `media` must lie within the chart's `gateway.sip.allowedNetworks`.
+                          Otherwise the gateway is not deployed or updated, and the reason is `NotAllowed`.
                         items:
                           properties:
                             address:
@@ -620,8 +656,9 @@ spec:
                     type: object
                   sitesSecretRef:
                     description: >-
-                      A Secret whose `sites.yaml` entry lists site keys, origins and secrets. If
-                      unset, the gateway serves only its demo page.
+                      A Secret whose `sites.yaml` entry lists site keys, origins and secrets. Running
+                      pods pick up changes to it. Setting this turns the demo page off; if unset, the
+                      gateway serves only that page.
                     properties:
                       name:
                         description: The name of a Secret in the pool's own namespace.
@@ -634,7 +671,7 @@ spec:
                   testKeys:
                     default: false
                     description: >-
-                      Accepts the public test keys that always pass or always fail. Never in
+                      Accepts the public test keys, which always pass or always fail. Never set it in
                       production.
                     type: boolean
                   tokenSeconds:
@@ -672,7 +709,7 @@ spec:
                   trustedProxies:
                     description: >-
                       The addresses or networks, such as `10.0.0.0/8`, whose `X-Forwarded-For` is
-                      believed.
+                      believed. Behind a proxy that is not listed, all visitors share one client's limits.
                     items:
                       pattern: ^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$
                       type: string
@@ -680,9 +717,7 @@ spec:
                     type: array
                   work:
                     default: 100000
-                    description: >-
-                      The hashes that a clip costs a client with no failures, on average, while stock
-                      is high.
+                    description: "The base proof of work: the mean number of hashes that a clip costs. The price rises with a client's failures, and as stock falls."
                     maximum: 4000000.0
                     minimum: 1.0
                     type: integer
@@ -694,7 +729,9 @@ spec:
                   gpus: 0
                   historyLimit: 3
                   parallelism: 1
-                description: How and where generation runs.
+                description: >-
+                  How and where clips are made. Evaluation and retraining Jobs use these settings
+                  too.
                 properties:
                   clipsPerPod:
                     default: 1000
@@ -727,10 +764,14 @@ spec:
                     maxProperties: 32
                     type: object
                   models:
-                    description: Where pods get models. If unset, each pod downloads them from huggingface.co.
+                    description: >-
+                      Where Jobs and listeners get their models. If unset, each pod downloads them
+                      from huggingface.co, which is about 1 GB for the default recipe.
                     properties:
                       claimName:
-                        description: A PersistentVolumeClaim to mount at `/models` as the model cache.
+                        description: >-
+                          A PersistentVolumeClaim to mount at `/models` as the model cache.
+                          `captchapool-generator fetch` fills one.
                         maxLength: 253
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                         type: string
@@ -749,7 +790,7 @@ spec:
                     type: object
                   parallelism:
                     default: 1
-                    description: The most pods that run at once for this pool.
+                    description: The most pods that generate at once for this pool.
                     maximum: 256.0
                     minimum: 1.0
                     type: integer
@@ -795,7 +836,9 @@ spec:
                         type: object
                     type: object
                   serviceAccountName:
-                    description: The pods' ServiceAccount, for cloud identity. No API token is mounted.
+                    description: >-
+                      The ServiceAccount of the pool's Jobs, gateway and listener, for cloud
+                      identity. No API token is mounted. A pool in the operator's own namespace may not set it.
                     maxLength: 253
                     pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                     type: string
@@ -828,8 +871,8 @@ spec:
                 type: object
               listener:
                 description: >-
-                  Settings of the service that scores recordings, which every `SpokenRepeat` pool
-                  gets.
+                  Settings of the service that scores recordings. Every `SpokenRepeat` pool gets
+                  one, even if this is unset.
                 properties:
                   nodeSelector:
                     additionalProperties:
@@ -851,7 +894,7 @@ spec:
                     minimum: 0.0
                     type: integer
                   resources:
-                    description: CPU and memory for each pod. The requests are 1 and 1536Mi if unset.
+                    description: CPU and memory for each pod. The requests are 1 CPU and 1536Mi if unset.
                     properties:
                       limits:
                         description: What the pod may not exceed. The generator's threads follow the CPU limit.
@@ -934,13 +977,15 @@ spec:
                   - openai/whisper-tiny
                   - openai/whisper-base
                   - facebook/wav2vec2-base-960h
-                description: How speech is made hard for recognisers.
+                description: >-
+                  How speech is made hard for recognisers. Changing a field that the method reads
+                  makes a new revision.
                 properties:
                   adaptiveEpsilon:
                     default: true
                     description: >-
-                      Lowers a clip's own bound, to no less than half of `epsilon`, when the clip
-                      would otherwise fall under `admission.minSTOI` and be thrown away.
+                      Weakens the perturbation of a clip that would otherwise fall under
+                      `admission.minSTOI` and be thrown away. The clip's bound goes no lower than half of `epsilon`.
                     type: boolean
                   alpha:
                     default: 40
@@ -956,7 +1001,10 @@ spec:
                     properties:
                       enabled:
                         default: true
-                        description: "Quantises on the way forward and passes the gradient straight back: on every pass, or as one of the random clean-ups when those are on."
+                        description: >-
+                          Quantises on the way forward, and passes the gradient straight back. With
+                          `randomCleanUps` this is one of the random clean-ups; without, it is done on every
+                          pass.
                         type: boolean
                       quantization:
                         default: 1024
@@ -967,7 +1015,7 @@ spec:
                     type: object
                   c1:
                     default: 1.0
-                    description: The weight of the recogniser's loss; above 0.
+                    description: The weight of the recogniser's loss. It must be above 0.
                     maximum: 1000.0
                     minimum: 0.0
                     type: number
@@ -994,7 +1042,7 @@ spec:
                     type: string
                   method:
                     default: Auto
-                    description: "`Shaped` hides a quiet perturbation under a sentence, and reads only `epsilon`, `adaptiveEpsilon`, `steps`, `precision` and the targets. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one of `epsilon`, and ignores `c2`. `Auto` is `Shaped` for sentences, unless a field that `Shaped` does not read is changed, and otherwise `PGD`."
+                    description: "How the perturbation is found. `Shaped` hides a quiet one under the speech, and is only for `Sentence` and `SpokenRepeat`. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one step of `epsilon`, and ignores `c2`. `Auto` gives sentences `Shaped`, and other designs `PGD`. It gives sentences `PGD` too if you change a field that `Shaped` does not read: `alpha`, `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`."
                     enum:
                     - PGD
                     - FGSM
@@ -1009,7 +1057,9 @@ spec:
                     type: number
                   precision:
                     default: Auto
-                    description: "`Auto` is `BFloat16` where the processor has it, and `Float32` elsewhere."
+                    description: >-
+                      The arithmetic that the targets run in. `Auto` is `BFloat16` where the
+                      processor has it, and `Float32` elsewhere.
                     enum:
                     - Auto
                     - Float32
@@ -1023,18 +1073,20 @@ spec:
                     type: boolean
                   randomStart:
                     default: true
-                    description: Starts from random signs times a tenth of `epsilon`, instead of from zero.
+                    description: >-
+                      Starts from random signs times a tenth of `epsilon`, instead of from zero. The
+                      `Encoder` loss needs it.
                     type: boolean
                   steps:
                     default: 50
                     description: >-
                       How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient
-                      from every target, and a `Shaped` step from the next in turn.
+                      from every target; a `Shaped` step takes one from the next target in turn.
                     maximum: 1000.0
                     minimum: 1.0
                     type: integer
                   targetVersion:
-                    description: "Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Unset, the pool follows each promotion. A pinned pool is retrained only on request."
+                    description: "Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Name an earlier version to roll back. A pinned pool is retrained only on request. If unset, the pool follows each promotion."
                     maxLength: 12
                     pattern: ^(stock|[0-9a-f]{12})$
                     type: string
@@ -1061,8 +1113,8 @@ spec:
                   interval:
                     default: 24h
                     description: >-
-                      No clip stays in stock longer than this; replacement is gradual. From 1m to
-                      8760h.
+                      The age at which a clip leaves the stock, from `1m` to `8760h`. Clips are
+                      replaced gradually, shortly before they reach it.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
@@ -1070,14 +1122,14 @@ spec:
                 type: object
               retraining:
                 description: >-
-                  When and how the targets are retrained. Unset, the operator retrains only on
+                  When and how the targets are retrained. If unset, the operator retrains only on
                   request.
                 properties:
                   budget:
                     default: 3
                     description: >-
-                      None starts unprompted while this many have ended within 7 days. A pool that
-                      has drifted and spent this stalls.
+                      The most retrainings in 7 days. Failed and requested ones count, but a request
+                      is always met. A pool that has drifted and has no budget left stalls.
                     maximum: 50.0
                     minimum: 0.0
                     type: integer
@@ -1106,8 +1158,8 @@ spec:
                   coolDown:
                     default: 6h
                     description: >-
-                      The least time from the end of one retraining to the unprompted start of the
-                      next.
+                      The least time from the end of one retraining to the start of the next. A
+                      requested retraining ignores it.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
@@ -1119,7 +1171,9 @@ spec:
                     minimum: 1.0
                     type: integer
                   interval:
-                    description: The time between retrainings that need no drift; none if unset.
+                    description: >-
+                      Also retrains this long after the last retraining, whether or not the pool has
+                      drifted. If unset, there is no such schedule.
                     maxLength: 21
                     minLength: 2
                     pattern: ^([0-9]{1,6}h)?([0-9]{1,6}m)?([0-9]{1,6}s)?$
@@ -1142,7 +1196,8 @@ spec:
               revokedRevisions:
                 description: >-
                   Revisions whose clips are withdrawn at once, even if that empties the pool.
-                  Revoking the current revision restocks the same recipe under a new one.
+                  Revoking the current revision restocks the same recipe under a new one. Keep it in
+                  the list, or the pool rolls back to it.
                 items:
                   pattern: ^[0-9a-f]{12}$
                   type: string
@@ -1150,13 +1205,15 @@ spec:
                 type: array
               size:
                 default: 1000
-                description: How many unclaimed clips to keep in stock. `kubectl scale` sets it.
+                description: >-
+                  How many unclaimed clips to keep in stock. `kubectl scale` sets it. A size of 0
+                  cancels running Jobs.
                 maximum: 10000000.0
                 minimum: 0.0
                 type: integer
               source:
                 default: {}
-                description: "Where speech comes from: `synthesized`, which is the default, or `corpus`."
+                description: "Where speech comes from: `synthesized`, which is the default, or `corpus`. Changing it makes a new revision."
                 properties:
                   corpus:
                     description: >-
@@ -1171,9 +1228,9 @@ spec:
                         type: integer
                       uri:
                         description: >-
-                          A folder or `s3://bucket/prefix`. For `Sentence`, in LibriSpeech's layout or
-                          with a CSV or TSV table. For other designs, with a folder for each word or
-                          category, or files named `word_announcer_take`.
+                          A folder or `s3://bucket/prefix`. Sentences come in LibriSpeech's layout, or
+                          with a CSV or TSV table. Words and sounds come in a folder for each word or
+                          category, or in files named `word_announcer_take`.
                         maxLength: 1024
                         pattern: ^(s3://[^/].*|[^:]+(:[^/].*)?)$
                         type: string
@@ -1201,7 +1258,10 @@ spec:
                     type: object
                 type: object
               storage:
-                description: The S3 bucket that holds the pool.
+                description: >-
+                  The S3 bucket that holds the pool. The operator reads its Secrets at every
+                  poll, and each new pod gets their current values. A new bucket, prefix or endpoint
+                  cancels running Jobs.
                 properties:
                   batchSize:
                     default: 32
@@ -1216,7 +1276,7 @@ spec:
                   credentialsSecretRef:
                     description: >-
                       A Secret with `AWS_ACCESS_KEY_ID`, `AWS_SECRET_ACCESS_KEY` and, optionally,
-                      `AWS_SESSION_TOKEN`. Required unless the administrator allows ambient credentials.
+                      `AWS_SESSION_TOKEN`. It is required unless the chart sets `allowAmbientCredentials`.
                     properties:
                       name:
                         description: The name of a Secret in the pool's own namespace.
@@ -1228,15 +1288,18 @@ spec:
                     type: object
                   deletionPolicy:
                     default: Retain
-                    description: Whether deleting the pool keeps (`Retain`) or deletes (`Delete`) what it stored.
+                    description: >-
+                      What deleting the pool does. `Retain` keeps its data and its keys, and a pool
+                      of the same name takes them up again. `Delete` deletes the data, and the keys if
+                      the operator made them.
                     enum:
                     - Retain
                     - Delete
                     type: string
                   endpoint:
                     description: >-
-                      The URL of an S3-compatible service; AWS if unset. The administrator must allow
-                      it.
+                      The URL of an S3-compatible service; AWS if unset. The chart's
+                      `allowedEndpoints` must allow it.
                     maxLength: 256
                     pattern: ^https?://[-.:\w\[\]]+/?$
                     type: string
@@ -1269,7 +1332,9 @@ spec:
                 type: object
               suspend:
                 default: false
-                description: Stops Jobs and leaves the store as it is. Revocations still take effect.
+                description: >-
+                  Cancels running Jobs, starts no others, and leaves the store as it is.
+                  Revocations still take effect.
                 type: boolean
             required:
             - storage
@@ -1388,7 +1453,7 @@ spec:
             description: What the operator last saw in the store and the cluster.
             properties:
               conditions:
-                description: "`Ready`, and `Reconciling` or `Stalled` while they hold, as kstatus defines them. Then `Drifted`, `Retrained`, `GatewayReady` and `ListenerReady`, for a pool that has those parts."
+                description: "The pool's state, as kstatus defines it. `Ready`: the current revision has reached `size`; until the spec changes, it stays true down to half of that. `Reconciling`: the pool is not ready, and the operator is working on it. `Stalled`: a person has to change something. The rest appear only on a pool that has those parts. `Drifted`: the SRoA is clearly over `maxSRoA`. `Retrained`: the last retraining was promoted. `GatewayReady` and `ListenerReady`: that Deployment is rolled out and ready; while either is false, so is `Ready`."
                 items:
                   description: >-
                     Condition contains details for one aspect of the current state of this API
@@ -1445,11 +1510,13 @@ spec:
                     type: integer
                   service:
                     default: ""
-                    description: The name of its Service and its Deployment.
+                    description: >-
+                      The name of its Service and its Deployment. A gateway's PodDisruptionBudget has
+                      the same name.
                     type: string
                 type: object
               history:
-                description: The latest finished Jobs, oldest first.
+                description: The last ten or so finished Jobs, oldest first.
                 items:
                   properties:
                     finishedAt:
@@ -1462,13 +1529,15 @@ spec:
                         the next Job back only while these stay the same.
                       type: string
                     message:
-                      description: Why it did not succeed.
+                      description: Why it did not succeed, such as its generator's error.
                       type: string
                     name:
                       description: The Job's name.
                       type: string
                     result:
-                      description: "`Succeeded`; `Failed`, which is retried; `Refused`, which no retry will mend; or `Cancelled`."
+                      description: >-
+                        How it ended. A `Failed` Job is retried. A `Refused` one met a fault that no
+                        retry will mend.
                       enum:
                       - Succeeded
                       - Failed
@@ -1481,7 +1550,7 @@ spec:
                       type: integer
                     task:
                       default: Generate
-                      description: "`Generate`, `Evaluate` or `Retrain`."
+                      description: What the Job was for.
                       enum:
                       - Generate
                       - Evaluate
@@ -1525,7 +1594,9 @@ spec:
                     type: integer
                   service:
                     default: ""
-                    description: The name of its Service and its Deployment.
+                    description: >-
+                      The name of its Service and its Deployment. A gateway's PodDisruptionBudget has
+                      the same name.
                     type: string
                 type: object
               observedGeneration:
@@ -1573,8 +1644,9 @@ spec:
                 type: string
               sroa:
                 description: >-
-                  The current revision's success rate of attack, from 0 to 1. Absent while it is
-                  unknown.
+                  The current revision's success rate of attack on a whole challenge, from 0 to
+                  1. It is absent until the revision is evaluated under the current settings. It is
+                  also absent while a judge is down, and if no judge solves clean speech.
                 type: number
               stock:
                 default: 0

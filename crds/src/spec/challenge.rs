@@ -11,14 +11,15 @@ const CLEAR_ALPHABET: &str = "013456789KLMRWXY";
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Challenge {
-    /// What the listener does: types a `Sentence`; types characters, said quickly (`Alphanumeric`)
-    /// or with `Pauses`; does `Math`; counts a `Character`; counts one of the `Categories` of
-    /// sounds; keys in `Digits`, which suit a telephone; says a sentence back (`SpokenRepeat`); or
-    /// picks pictures from a `Grid`.
+    /// What the visitor does. `Sentence`: types a sentence. `Alphanumeric` and `Pauses`: types
+    /// characters, said quickly or with pauses. `Math`: works out a sum. `Character`: counts one
+    /// character. `Categories`: counts one kind of sound. `Digits`: keys in digits, which suits a
+    /// telephone. `SpokenRepeat`: says a sentence back. `Grid`: picks pictures.
     pub design: Design,
 
-    /// For `Sentence`: how many words of five letters or more may be one keystroke off. That can
-    /// let a near word through, so admission and evaluation allow recognisers the same.
+    /// How many words of five letters or more may be one keystroke off. That can let a near word
+    /// through, so admission and evaluation allow recognisers the same. It must be 0 unless the
+    /// design is `Sentence`.
     #[schemars(range(min = 0, max = 3))]
     pub typos: u32,
 
@@ -27,40 +28,47 @@ pub struct Challenge {
     #[schemars(range(min = 1, max = 8))]
     pub rounds: Option<u32>,
 
-    /// Adds rounds until the best blind guess passes at most this often. At least 0.0001.
+    /// Adds rounds, past 8 if need be, until the best blind guess passes a challenge at most this
+    /// often. It must be at least 0.0001.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1))]
     pub max_blind_guess: Option<f64>,
 
     /// How many characters, numbers or sounds a clip has. If unset, 6 for `Alphanumeric` and
-    /// `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`.
+    /// `Pauses`, 4 for `Math`, and 10 for `Character` and `Categories`. The other designs refuse
+    /// it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 2, max = 10))]
     pub length: Option<u32>,
 
-    /// The capitals and digits of `Alphanumeric`, `Pauses` and `Character`. O counts as 0. If unset,
-    /// 16 that do not sound alike.
+    /// The 2 to 36 capitals and digits that `Alphanumeric`, `Pauses` and `Character` draw from. At
+    /// least two must differ, and O counts as 0. If unset, `013456789KLMRWXY`, of which no two
+    /// sound alike.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 36), pattern(r"^[0-9A-Z]{2,36}$"))]
     pub alphabet: Option<String>,
 
-    /// The silence that a clip starts with; 1000 if unset. Not for `Sentence`.
+    /// The silence that a clip starts with; 1000 if unset. `Sentence`, `SpokenRepeat` and `Grid`
+    /// refuse it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 3000))]
     pub silence_milliseconds: Option<u32>,
 
     /// The gap after each character, word or sound. If unset, 400 for `Alphanumeric`, 900 for
-    /// `Digits` and 1250 for the others. Not for `Sentence`.
+    /// `Digits` and 1250 for the others. Stage 5 of `Digits` draws each gap from 60% to 140% of
+    /// this, and none under 300. `Sentence`, `SpokenRepeat` and `Grid` refuse it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 300, max = 2000))]
     pub gap_milliseconds: Option<u32>,
 
-    /// Whether a clip says what to do before it starts; true if unset. Not for `Sentence`.
+    /// Whether a clip first says what to do; true if unset. `Sentence`, `SpokenRepeat` and `Grid`
+    /// refuse it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spoken_instructions: Option<bool>,
 
-    /// Background noise, as a percentage of the speech's level. If unset, none, and for `Digits`
-    /// what its stage has. Not for `Sentence`.
+    /// Background noise after the instructions, as a percentage of the speech's level. If unset it
+    /// is 0, but `Digits` has 25 at stages 3 and 5, and 80 at stage 4. `Sentence`, `SpokenRepeat`
+    /// and `Grid` refuse it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 100))]
     pub noise_percent: Option<u32>,
@@ -69,7 +77,7 @@ pub struct Challenge {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub digits: Option<Digits>,
 
-    /// Settings of the `SpokenRepeat` design.
+    /// Settings of the `SpokenRepeat` design. None of them changes the revision.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spoken_repeat: Option<SpokenRepeat>,
 
@@ -105,12 +113,13 @@ impl Design {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Digits {
-    /// 1: one announcer, at fixed times. 2: a random announcer for each digit. 3: noise under the
-    /// digits. 4: louder noise. 5: the noise of 3, loud noise between the digits, and random times.
+    /// How hard the digits are to pick out. 1: one announcer, at fixed times. 2: a random announcer
+    /// for each digit. 3: noise under the digits. 4: louder noise. 5: the noise of 3, loud noise
+    /// between the digits, and random gaps.
     #[schemars(range(min = 1, max = 5))]
     pub stage: u32,
 
-    /// The fewest digits in a clip.
+    /// The fewest digits in a clip. It must not be above `maxCount`.
     #[schemars(range(min = 2, max = 10))]
     pub min_count: u32,
 

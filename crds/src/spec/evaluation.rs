@@ -12,7 +12,8 @@ const DEFAULT_MAX_SROA: f64 = 0.02;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Evaluation {
-    /// Local recognisers that attack the clips. None may be a target.
+    /// Local recognisers that attack the clips, named as `perturbation.targets` are. None may be a
+    /// target.
     #[schemars(length(min = 1, max = 8))]
     pub judges: Vec<ModelRef>,
 
@@ -22,46 +23,55 @@ pub struct Evaluation {
     #[schemars(length(min = 1, max = 8))]
     pub image_judges: Option<Vec<ModelRef>>,
 
-    /// OpenAI-compatible transcription services that attack them too. What is sent is retired.
+    /// OpenAI-compatible transcription services that attack the clips too. A clip that is sent to
+    /// one leaves the stock, with the rest of its batch.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 4))]
     pub endpoints: Vec<JudgeEndpoint>,
 
-    /// A judge that is fine-tuned on this pool's retired clips, as a collector of clips would.
+    /// A judge that is fine-tuned on this pool's retired clips, as someone who collects clips would
+    /// do. `{}` turns it on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shadow_attacker: Option<ShadowAttacker>,
 
-    /// Also scores each judge with its words snapped to the synthesiser's public grammar.
+    /// Scores each judge again, as `NAME+grammar`, with its transcript moved to the nearest
+    /// sentence that the synthesiser could speak. It applies only to clips whose answer is such a
+    /// sentence.
     pub snap_to_grammar: bool,
 
-    /// For designs other than `Sentence`: the attacks to try. If unset, all that suit the design.
+    /// The attacks to try. If unset, `Sentence` and `SpokenRepeat` get `Transcript`. `Digits` gets
+    /// all four, `Categories` gets `Network`, and `Grid` gets `Transcript` and `Network`. The other
+    /// designs get all but `Bot`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(min = 1, max = 4))]
     pub solvers: Option<Vec<Solver>>,
 
-    /// How many clips the `Bot` and the `Network` make for themselves to learn from; 150 if unset,
-    /// and 40 for `Grid`.
+    /// How many clips the solvers `Bot` and `Network` make for themselves to learn from. If unset,
+    /// 40 for `Grid` and 150 for the other designs.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 10, max = 1000))]
     pub training_clips: Option<u32>,
 
-    /// What is done to a clip before each judge hears it: `None`, `Quick` or `Full`.
+    /// The set of filters that are tried on a clip before each judge hears it. `Full` needs
+    /// `ffmpeg`.
     pub clean_ups: CleanUps,
 
     /// How many live clips are attacked at first.
     #[schemars(range(min = 1, max = 2000))]
     pub sample: u32,
 
-    /// A sample too small to decide is doubled, up to this many clips.
+    /// While the verdict is `Undecided`, the sample is doubled, up to this many clips.
     #[schemars(range(min = 1, max = 2000))]
     pub max_sample: u32,
 
-    /// The time between evaluations, taken as at least 1m. Each new revision is evaluated too. The
-    /// operator evaluates a pool that sets this, `maxSRoA` or `retraining`; the default is then 24h.
+    /// The time between evaluations; anything under `1m` counts as `1m`. Each new revision is
+    /// evaluated too. If unset, it is `24h` for a pool that sets `maxSRoA` or `retraining`, and any
+    /// other pool is evaluated only on request.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,
 
-    /// The pool has drifted once its success rate of attack is clearly above this; 0.02 if unset.
+    /// The limit on the success rate of attack; 0.02 if unset. A pool that is clearly above it has
+    /// drifted.
     #[serde(rename = "maxSRoA", skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1))]
     pub max_sroa: Option<f64>,
@@ -148,7 +158,8 @@ pub enum CleanUps {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct JudgeEndpoint {
-    /// The API's base, such as `https://api.openai.com/v1`. The administrator must allow it.
+    /// The API's base, such as `https://api.openai.com/v1`. The chart's `allowedEndpoints` must
+    /// allow it.
     #[schemars(length(max = 512), pattern(r"^https?://[^\s/?#@]+(/[^\s?#]*)?$"))]
     pub url: String,
 
@@ -156,11 +167,12 @@ pub struct JudgeEndpoint {
     #[schemars(length(max = 128), pattern(r"^[!-~]+$"))]
     pub model: String,
 
-    /// A Secret in this namespace whose `apiKey` is sent as a bearer token.
+    /// A Secret whose `apiKey` entry is sent as a bearer token.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub api_key_secret_ref: Option<SecretRef>,
 
-    /// Requests are spaced to stay within this. A clip takes one for each clean-up, and one more.
+    /// Requests are spaced to stay within this. A clip takes one request for each clean-up, and one
+    /// for its clean speech.
     #[serde(default = "default_requests_per_minute")]
     #[schemars(range(min = 1, max = 60_000))]
     pub requests_per_minute: u32,
@@ -183,7 +195,8 @@ pub struct ShadowAttacker {
     /// The stock model that it starts from. It may be a target's, since attackers have those too.
     pub model: ModelRef,
 
-    /// It is trained, and trained further, whenever this many retired clips are new to it.
+    /// An evaluation first trains it whenever this many retired clips are new to it. It learns from
+    /// the newest, and from at most twice this many.
     #[schemars(range(min = 1, max = 2000))]
     pub clips: u32,
 

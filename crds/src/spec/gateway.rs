@@ -13,13 +13,14 @@ pub struct Gateway {
     #[schemars(range(min = 0, max = 256))]
     pub replicas: u32,
 
-    /// A Secret whose `sites.yaml` entry lists site keys, origins and secrets. If unset, the gateway
-    /// serves only its demo page.
+    /// A Secret whose `sites.yaml` entry lists site keys, origins and secrets. Running pods pick up
+    /// changes to it. Setting this turns the demo page off; if unset, the gateway serves only that
+    /// page.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sites_secret_ref: Option<SecretRef>,
 
     /// Other pools of this namespace that this gateway serves too, for sites to offer. They must
-    /// use the same S3 service and credentials.
+    /// use the same S3 service and credentials, and need no `gateway` of their own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 7), inner(length(max = 253), pattern(OBJECT_NAME)))]
     pub pools: Vec<String>,
@@ -30,23 +31,26 @@ pub struct Gateway {
     #[schemars(length(max = 12), pattern(VERSION))]
     pub behaviour_model: Option<String>,
 
-    /// The Valkey or Redis server that holds open challenges. Process memory if unset.
+    /// The Valkey or Redis server that holds open challenges, tokens and counters. If unset, they
+    /// are kept in the pod's memory.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub redis: Option<Redis>,
 
-    /// The addresses or networks, such as `10.0.0.0/8`, whose `X-Forwarded-For` is believed.
+    /// The addresses or networks, such as `10.0.0.0/8`, whose `X-Forwarded-For` is believed. Behind
+    /// a proxy that is not listed, all visitors share one client's limits.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 64), inner(pattern(NETWORK)))]
     pub trusted_proxies: Vec<String>,
 
-    /// The hashes that a clip costs a client with no failures, on average, while stock is high.
+    /// The base proof of work: the mean number of hashes that a clip costs. The price rises with a
+    /// client's failures, and as stock falls.
     #[schemars(range(min = 1, max = 4_000_000))]
     pub work: u32,
 
-    /// How often clients and sites may ask.
+    /// How often clients and sites may ask. A client is an IPv4 address or an IPv6 /64.
     pub limits: Limits,
 
-    /// The time to answer. A user can ask for it again, ten times over.
+    /// The time to answer. A visitor can start it again, up to ten times.
     #[schemars(range(min = 5, max = 3600))]
     pub answer_seconds: u32,
 
@@ -54,15 +58,17 @@ pub struct Gateway {
     #[schemars(range(min = 1, max = 300))]
     pub token_seconds: u32,
 
-    /// The audio that each replica may hold. At this much it claims no more batches.
+    /// The audio that each replica may hold for each pool that it serves. At this much it claims no
+    /// more batches.
     #[serde(rename = "audioMemoryMiB")]
     #[schemars(range(min = 1, max = 65_536))]
     pub audio_memory_mib: u32,
 
-    /// Accepts the public test keys that always pass or always fail. Never in production.
+    /// Accepts the public test keys, which always pass or always fail. Never set it in production.
     pub test_keys: bool,
 
-    /// Also challenges telephone calls, on port 5060 over UDP and TCP. Needs the `Digits` design.
+    /// Also challenges telephone calls, on port 5060 over UDP and TCP, behind the Service
+    /// `<pool>-sip`. It needs the `Digits` design.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sip: Option<Sip>,
 
@@ -107,7 +113,7 @@ impl Default for Gateway {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Limits {
-    /// Clips a minute for one IPv4 address or IPv6 /64, over all replicas.
+    /// Clips a minute for one client, over all replicas.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     pub client_clips: u32,
 
@@ -115,7 +121,8 @@ pub struct Limits {
     #[schemars(range(min = 1, max = 1_000_000_000))]
     pub site_clips: u32,
 
-    /// Requests a minute from one client to each replica. Verifying with a valid secret is free.
+    /// Requests a minute from one client to each replica. It counts `/v1`, demo submissions, and
+    /// verifications with no valid secret.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     pub client_requests: u32,
 }
@@ -133,8 +140,8 @@ impl Default for Limits {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Redis {
-    /// `redis://host:port`, or `rediss://` for TLS, with no password and an optional `/database`.
-    /// The administrator must allow it.
+    /// `redis://host:port`, or `rediss://` for TLS. It may end in `/database`, and must hold no
+    /// password. The chart's `allowedEndpoints` must allow it.
     #[schemars(length(max = 256), pattern(r"^rediss?://[-.:\w\[\]]+(/[0-9]{0,4})?$"))]
     pub url: String,
 

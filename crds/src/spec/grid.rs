@@ -19,12 +19,13 @@ pub struct Grid {
     #[schemars(length(min = 1, max = 8))]
     pub targets: Vec<ModelRef>,
 
-    /// How long the generator of tiles is trained.
+    /// How many steps the generator of tiles is trained for.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub training_steps: u32,
 
-    /// Pins a version of that generator. If unset, the store's newest for this corpus and these
-    /// `trainingSteps`, which is trained first if there is none.
+    /// Pins a version from `captchapool-generator train-tiles`. Pin a new one to roll it in. If
+    /// unset, the pool uses the store's newest for this corpus and these `trainingSteps`, and
+    /// trains one first if there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 12), pattern(VERSION))]
     pub model: Option<String>,

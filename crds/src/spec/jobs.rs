@@ -22,7 +22,7 @@ pub struct Jobs {
     #[schemars(pattern(r"^nvidia\.com/(gpu(\.shared)?|mig-[-.a-z0-9]{0,31}[a-z0-9])$"))]
     pub gpu_resource: String,
 
-    /// The most pods that run at once for this pool.
+    /// The most pods that generate at once for this pool.
     #[schemars(range(min = 1, max = 256))]
     pub parallelism: u32,
 
@@ -48,7 +48,8 @@ pub struct Jobs {
     #[schemars(length(max = 16))]
     pub tolerations: Vec<Toleration>,
 
-    /// The pods' ServiceAccount, for cloud identity. No API token is mounted.
+    /// The ServiceAccount of the pool's Jobs, gateway and listener, for cloud identity. No API
+    /// token is mounted. A pool in the operator's own namespace may not set it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 253), pattern(OBJECT_NAME))]
     pub service_account_name: Option<String>,
@@ -63,7 +64,8 @@ pub struct Jobs {
     #[schemars(schema_with = "labels")]
     pub labels: BTreeMap<String, String>,
 
-    /// Where pods get models. If unset, each pod downloads them from huggingface.co.
+    /// Where Jobs and listeners get their models. If unset, each pod downloads them from
+    /// huggingface.co, which is about 1 GB for the default recipe.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub models: Option<Models>,
 }
@@ -90,7 +92,8 @@ impl Default for Jobs {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Models {
-    /// A PersistentVolumeClaim to mount at `/models` as the model cache.
+    /// A PersistentVolumeClaim to mount at `/models` as the model cache. `captchapool-generator
+    /// fetch` fills one.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 253), pattern(OBJECT_NAME))]
     pub claim_name: Option<String>,

@@ -62,12 +62,14 @@ pub fn network(text: &str) -> Option<IpNet> {
 )]
 #[serde(rename_all = "camelCase")]
 pub struct CaptchaPoolSpec {
-    /// How many unclaimed clips to keep in stock. `kubectl scale` sets it.
+    /// How many unclaimed clips to keep in stock. `kubectl scale` sets it. A size of 0 cancels
+    /// running Jobs.
     #[serde(default = "default_size")]
     #[schemars(range(min = 0, max = 10_000_000))]
     pub size: u32,
 
-    /// Stops Jobs and leaves the store as it is. Revocations still take effect.
+    /// Cancels running Jobs, starts no others, and leaves the store as it is. Revocations still
+    /// take effect.
     #[serde(default)]
     pub suspend: bool,
 
@@ -75,15 +77,18 @@ pub struct CaptchaPoolSpec {
     #[serde(default)]
     pub refresh: Refresh,
 
-    /// What a clip asks of the listener.
+    /// What a clip asks of a visitor, and how many clips earn a token. Changing it makes a new
+    /// revision, except for `rounds`, `maxBlindGuess` and `spokenRepeat`.
     #[serde(default)]
     pub challenge: Challenge,
 
-    /// Where speech comes from: `synthesized`, which is the default, or `corpus`.
+    /// Where speech comes from: `synthesized`, which is the default, or `corpus`. Changing it makes
+    /// a new revision.
     #[serde(default)]
     pub source: Source,
 
-    /// How speech is made hard for recognisers.
+    /// How speech is made hard for recognisers. Changing a field that the method reads makes a new
+    /// revision.
     #[serde(default)]
     pub perturbation: Perturbation,
 
@@ -95,28 +100,33 @@ pub struct CaptchaPoolSpec {
     #[serde(default)]
     pub evaluation: Evaluation,
 
-    /// When and how the targets are retrained. Unset, the operator retrains only on request.
+    /// When and how the targets are retrained. If unset, the operator retrains only on request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retraining: Option<Retraining>,
 
     /// Revisions whose clips are withdrawn at once, even if that empties the pool. Revoking the
-    /// current revision restocks the same recipe under a new one.
+    /// current revision restocks the same recipe under a new one. Keep it in the list, or the pool
+    /// rolls back to it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 256), inner(pattern(r"^[0-9a-f]{12}$")))]
     pub revoked_revisions: Vec<String>,
 
-    /// The S3 bucket that holds the pool.
+    /// The S3 bucket that holds the pool. The operator reads its Secrets at every poll, and each
+    /// new pod gets their current values. A new bucket, prefix or endpoint cancels running Jobs.
     pub storage: Storage,
 
-    /// How and where generation runs.
+    /// How and where clips are made. Evaluation and retraining Jobs use these settings too.
     #[serde(default)]
     pub jobs: Jobs,
 
-    /// Serves the pool through a Deployment and a Service. Unset, nothing is deployed.
+    /// Serves the pool through a Deployment and a Service. `{}` gives one replica with a demo page.
+    /// Changing any field but `replicas` replaces the pods. If unset, nothing is deployed, and what
+    /// was deployed is deleted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gateway: Option<Gateway>,
 
-    /// Settings of the service that scores recordings, which every `SpokenRepeat` pool gets.
+    /// Settings of the service that scores recordings. Every `SpokenRepeat` pool gets one, even if
+    /// this is unset.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub listener: Option<Listener>,
 }
@@ -128,7 +138,8 @@ fn default_size() -> u32 {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Refresh {
-    /// No clip stays in stock longer than this; replacement is gradual. From 1m to 8760h.
+    /// The age at which a clip leaves the stock, from `1m` to `8760h`. Clips are replaced
+    /// gradually, shortly before they reach it.
     pub interval: Interval,
 }
 
@@ -143,13 +154,14 @@ impl Default for Refresh {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Admission {
-    /// The least intelligibility (STOI, against the clean speech) that a clip may have.
+    /// The STOI floor: a clip under it is not stored. STOI is a computed proxy for intelligibility,
+    /// taken against the clean speech. Changing the floor makes a new revision.
     #[serde(rename = "minSTOI")]
     #[schemars(range(min = 0, max = 1))]
     pub min_stoi: f64,
 
-    /// A run stops once it is statistically clear that a smaller share of clips is admitted.
-    /// At least 0.01.
+    /// The least share of its clips that a run must admit. A run that is clearly under it stops
+    /// with exit code 2. It must be at least 0.01.
     #[schemars(range(min = 0, max = 1))]
     pub min_rate: f64,
 }

@@ -7,10 +7,11 @@ use crate::ModelRef;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Perturbation {
-    /// `Shaped` hides a quiet perturbation under a sentence, and reads only `epsilon`,
-    /// `adaptiveEpsilon`, `steps`, `precision` and the targets. `PGD` takes `steps` steps of `alpha`.
-    /// `FGSM` takes one of `epsilon`, and ignores `c2`. `Auto` is `Shaped` for sentences, unless a
-    /// field that `Shaped` does not read is changed, and otherwise `PGD`.
+    /// How the perturbation is found. `Shaped` hides a quiet one under the speech, and is only for
+    /// `Sentence` and `SpokenRepeat`. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one step
+    /// of `epsilon`, and ignores `c2`. `Auto` gives sentences `Shaped`, and other designs `PGD`. It
+    /// gives sentences `PGD` too if you change a field that `Shaped` does not read: `alpha`,
+    /// `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`.
     pub method: Method,
 
     /// The most that any sample may change, in 16-bit units. Speech has an RMS of 1,800.
@@ -18,12 +19,12 @@ pub struct Perturbation {
     #[schemars(range(min = 1, max = 8192))]
     pub epsilon: u32,
 
-    /// Lowers a clip's own bound, to no less than half of `epsilon`, when the clip would otherwise
-    /// fall under `admission.minSTOI` and be thrown away.
+    /// Weakens the perturbation of a clip that would otherwise fall under `admission.minSTOI` and
+    /// be thrown away. The clip's bound goes no lower than half of `epsilon`.
     pub adaptive_epsilon: bool,
 
     /// How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient from every
-    /// target, and a `Shaped` step from the next in turn.
+    /// target; a `Shaped` step takes one from the next target in turn.
     #[schemars(range(min = 1, max = 1000))]
     pub steps: u32,
 
@@ -35,7 +36,7 @@ pub struct Perturbation {
     /// raises the CTC loss of the transcript, and needs wav2vec2 targets.
     pub loss: Loss,
 
-    /// The weight of the recogniser's loss; above 0.
+    /// The weight of the recogniser's loss. It must be above 0.
     #[schemars(range(min = 0, max = 1000))]
     pub c1: f64,
 
@@ -47,7 +48,8 @@ pub struct Perturbation {
     #[schemars(range(min = 0, max = 1))]
     pub momentum: f64,
 
-    /// Starts from random signs times a tenth of `epsilon`, instead of from zero.
+    /// Starts from random signs times a tenth of `epsilon`, instead of from zero. The `Encoder`
+    /// loss needs it.
     pub random_start: bool,
 
     /// Applies a random delay and a random clean-up before each pass, so that the perturbation
@@ -57,7 +59,8 @@ pub struct Perturbation {
     /// Hardening against quantisation.
     pub bpda: Bpda,
 
-    /// `Auto` is `BFloat16` where the processor has it, and `Float32` elsewhere.
+    /// The arithmetic that the targets run in. `Auto` is `BFloat16` where the processor has it, and
+    /// `Float32` elsewhere.
     pub precision: Precision,
 
     /// The Whisper and wav2vec2 models to defeat: `org/name`, `org/name@commit`, a folder that
@@ -65,8 +68,9 @@ pub struct Perturbation {
     #[schemars(length(min = 1, max = 8))]
     pub targets: Vec<ModelRef>,
 
-    /// Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Unset,
-    /// the pool follows each promotion. A pinned pool is retrained only on request.
+    /// Pins the tuned copies that join the targets: a promoted version, or `stock` for none. Name
+    /// an earlier version to roll back. A pinned pool is retrained only on request. If unset, the
+    /// pool follows each promotion.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 12), pattern(r"^(stock|[0-9a-f]{12})$"))]
     pub target_version: Option<String>,
@@ -147,8 +151,8 @@ pub enum Precision {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Bpda {
-    /// Quantises on the way forward and passes the gradient straight back: on every pass, or as
-    /// one of the random clean-ups when those are on.
+    /// Quantises on the way forward, and passes the gradient straight back. With `randomCleanUps`
+    /// this is one of the random clean-ups; without, it is done on every pass.
     pub enabled: bool,
 
     /// Samples are rounded to multiples of this, in 16-bit units.

@@ -10,15 +10,17 @@ pub struct Retraining {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_drift: Option<bool>,
 
-    /// The time between retrainings that need no drift; none if unset.
+    /// Also retrains this long after the last retraining, whether or not the pool has drifted. If
+    /// unset, there is no such schedule.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub interval: Option<Interval>,
 
-    /// The least time from the end of one retraining to the unprompted start of the next.
+    /// The least time from the end of one retraining to the start of the next. A requested
+    /// retraining ignores it.
     pub cool_down: Interval,
 
-    /// None starts unprompted while this many have ended within 7 days. A pool that has drifted and
-    /// spent this stalls.
+    /// The most retrainings in 7 days. Failed and requested ones count, but a request is always
+    /// met. A pool that has drifted and has no budget left stalls.
     #[schemars(range(min = 0, max = 50))]
     pub budget: u32,
 

@@ -9,12 +9,14 @@ const CALLER: &str = r"^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$";
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Sip {
-    /// The exchanges or proxies that may send calls. Everyone else gets no reply.
+    /// The exchanges or proxies that may send calls. Everyone else gets no reply. Each `address`
+    /// and `media` must lie within the chart's `gateway.sip.allowedNetworks`. Otherwise the gateway
+    /// is not deployed or updated, and the reason is `NotAllowed`.
     #[schemars(length(min = 1, max = 32))]
     pub peers: Vec<Peer>,
 
-    /// Where a caller who passes is sent, such as `sip:{user}@pbx.example.com`. `{user}` stands for
-    /// the user who was called.
+    /// The `sip:` or `sips:` URI that a caller who passes is sent to, such as
+    /// `sip:{user}@pbx.example.com`. Before the `@`, `{user}` stands for the user who was called.
     #[schemars(
         length(max = 256),
         pattern(r"^sips?:(([-+.\w]|\{user\})+@)?[-.:\w\[\]]+(;[-.\w]+(=[-.\w]+)?)*$")
@@ -26,18 +28,19 @@ pub struct Sip {
     #[serde(default)]
     pub hand_over: HandOver,
 
-    /// Callers who are sent on at once: a user or `user@host`, with `*` for any characters.
+    /// Callers who are sent on at once. An entry is a user or `user@host`, with `*` for any
+    /// characters. A user has up to 64 characters, and a host up to 128.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 512), inner(pattern(CALLER)))]
     pub allow: Vec<String>,
 
-    /// Callers who are rejected at once, even if `allow` has them: a user or `user@host`, with `*`
-    /// for any characters.
+    /// Callers who are rejected at once, even if `allow` has them. Entries have the same form as in
+    /// `allow`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 512), inner(pattern(CALLER)))]
     pub deny: Vec<String>,
 
-    /// How many clips a caller may get wrong.
+    /// A caller is rejected after getting this many clips wrong.
     #[serde(default = "default_attempts")]
     #[schemars(range(min = 1, max = 5))]
     pub attempts: u32,

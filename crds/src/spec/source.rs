@@ -44,8 +44,8 @@ pub enum Voice {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Corpus {
-    /// A folder or `s3://bucket/prefix`. For `Sentence`, in LibriSpeech's layout or with a CSV or TSV
-    /// table. For other designs, with a folder for each word or category, or files named
+    /// A folder or `s3://bucket/prefix`. Sentences come in LibriSpeech's layout, or with a CSV or
+    /// TSV table. Words and sounds come in a folder for each word or category, or in files named
     /// `word_announcer_take`.
     #[schemars(length(max = 1024), pattern(r"^(s3://[^/].*|[^:]+(:[^/].*)?)$"))]
     pub uri: String,

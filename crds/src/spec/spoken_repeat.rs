@@ -9,10 +9,11 @@ use super::{Resources, Toleration, VERSION};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct SpokenRepeat {
-    /// Lets a visitor type the sentence instead. A bot may too, and then meets no voice check.
+    /// Lets a visitor type the sentence instead. A bot may then do so too, and meets no voice
+    /// check.
     pub allow_typing: bool,
 
-    /// The least score for being a person's voice that passes. With 0 no voice model is needed.
+    /// The least score that passes as a person's voice. With 0, no voice model is needed.
     #[schemars(range(min = 0, max = 1))]
     pub min_human_score: f64,
 
@@ -43,7 +44,7 @@ pub struct Listener {
     #[schemars(range(min = 0, max = 64))]
     pub queue: u32,
 
-    /// CPU and memory for each pod. The requests are 1 and 1536Mi if unset.
+    /// CPU and memory for each pod. The requests are 1 CPU and 1536Mi if unset.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resources: Option<Resources>,
 

@@ -15,7 +15,8 @@ pub struct Storage {
     #[schemars(length(max = 512), pattern(r"^\w[-.\w]*(/\w[-.\w]*)*/?$"))]
     pub prefix: Option<String>,
 
-    /// The URL of an S3-compatible service; AWS if unset. The administrator must allow it.
+    /// The URL of an S3-compatible service; AWS if unset. The chart's `allowedEndpoints` must allow
+    /// it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(length(max = 256), pattern(r"^https?://[-.:\w\[\]]+/?$"))]
     pub endpoint: Option<String>,
@@ -26,7 +27,7 @@ pub struct Storage {
     pub region: Option<String>,
 
     /// A Secret with `AWS_ACCESS_KEY_ID`, `AWS_SECRET_ACCESS_KEY` and, optionally,
-    /// `AWS_SESSION_TOKEN`. Required unless the administrator allows ambient credentials.
+    /// `AWS_SESSION_TOKEN`. It is required unless the chart sets `allowAmbientCredentials`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub credentials_secret_ref: Option<SecretRef>,
 
@@ -40,7 +41,8 @@ pub struct Storage {
     #[schemars(range(min = 1, max = 256))]
     pub batch_size: u32,
 
-    /// Whether deleting the pool keeps (`Retain`) or deletes (`Delete`) what it stored.
+    /// What deleting the pool does. `Retain` keeps its data and its keys, and a pool of the same
+    /// name takes them up again. `Delete` deletes the data, and the keys if the operator made them.
     #[serde(default)]
     pub deletion_policy: DeletionPolicy,
 }
