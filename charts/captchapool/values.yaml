@@ -1,95 +1,124 @@
 # No image is published: build and push these four, as docs/install.md describes.
 # An empty tag means the chart's appVersion. A digest wins over the tag.
+
+# The operator's own pods.
 image:
+  # The operator's image.
   repository: captchapool/operator
   tag: ""
   digest: ""
+  # When a node pulls that image.
   pullPolicy: IfNotPresent
-  # Names of Secrets in the release's namespace.
+  # Names of pull Secrets in the release's namespace.
   pullSecrets: []
 
+# The pods that make, attack and score clips.
 generator:
-  # For Jobs on CPUs, and for listeners.
   image:
+    # The image for Jobs on CPUs, and for listeners.
     repository: captchapool/generator
     tag: ""
     digest: ""
   cudaImage:
+    # The image for Jobs on GPUs.
     repository: captchapool/generator-cuda
     tag: ""
     digest: ""
-  # Names of Secrets that each pool's namespace must hold. Gateways and listeners use them too.
+  # Names of pull Secrets that each pool's namespace must hold. Gateways and listeners use them too.
   pullSecrets: []
 
-# For pools that set spec.gateway.
+# For pools that set `spec.gateway`.
 gateway:
   image:
+    # The image for gateways.
     repository: captchapool/gateway
     tag: ""
     digest: ""
-  # For pools that set spec.gateway.sip. See docs/telephone.md.
   sip:
     # The networks, in CIDR form, that pools may take calls from and send audio to. Empty allows none.
+    # Each `address` and `media` in `spec.gateway.sip.peers` must lie within one of them. Otherwise the
+    # pool stalls and its gateway is not deployed or changed, so one that already runs keeps its peers.
     allowedNetworks: []
-    # The type of each such pool's <pool>-sip Service: ClusterIP, NodePort or LoadBalancer.
+    # The type of every `<pool>-sip` Service. `NodePort` and `LoadBalancer` get
+    # `externalTrafficPolicy: Local`, since peers are known by their source address.
     serviceType: ClusterIP
 
-# Namespaces whose pools are reconciled. Empty means all, and needs a ClusterRole.
+# The namespaces whose pools are reconciled. Each must exist before the chart is installed, and the
+# operator gets a Role in it. Empty means all namespaces, with a ClusterRole.
 watchNamespaces: []
-# Stores, Redis servers and transcription services that a pool may name, as scheme, host and port
-# with no path. `aws` allows a pool with no storage endpoint. Empty allows nothing.
+# The stores, Redis servers and transcription services that a pool may name. A pool's URL must match an
+# entry in scheme, host and port; an entry has no path. An http(s) entry allows both a store and a judge.
+# A Redis entry allows every database of that server. `aws` allows a pool with no storage endpoint.
+# Empty allows nothing.
 allowedEndpoints: [aws]
-# Lets a pool without credentialsSecretRef use the operator's cloud identity.
+# Lets a pool leave out `credentialsSecretRef`. The operator then uses its own cloud identity, and the
+# pool's pods use that of `spec.jobs.serviceAccountName`. Any pool's author can then point the operator
+# at any bucket that its identity reaches.
 allowAmbientCredentials: false
-# The most GPUs in use across all pools. null is no cap; 0 forbids GPUs.
+# The most GPUs that all pools hold together. Other Jobs wait, with the reason `WaitingForGPUs`. A Job
+# holds its share even while its pods cannot be scheduled. `null` is no cap, and `0` forbids GPUs.
 maxGPUs: null
-# The RuntimeClass of GPU pods; empty for none.
+# The RuntimeClass of GPU pods. Set `""` if the cluster has none.
 gpuRuntimeClass: nvidia
 
-# One replica leads, and the others stand by.
+# How many operator pods run. One leads, and the others stand by.
 replicaCount: 2
-# How long a dead leader keeps the Lease: 3 to 3600.
+# How long a dead leader keeps the Lease. One that is stopped releases it.
 leaseSeconds: 15
-# How often each pool's store and Secrets are read again.
+# How often each pool's store and Secrets are read again, in a form such as `1h2m3s`.
 pollInterval: 30s
-# A RUST_LOG filter.
+# A `RUST_LOG` filter for the operator. Its logs are JSON.
 logLevel: warn,captchapool=info
-# The family that the operator and the pods that it starts listen on: IPv4 or IPv6.
+# The address family that the operator, and the pods that it starts, listen on.
 ipFamily: IPv4
-# Serves /metrics, /healthz and /readyz.
+# The operator's port for `/metrics`, `/healthz` and `/readyz`.
 port: 8080
 
 crds:
+  # Installs and upgrades the CRD. `helm uninstall` leaves it in place. With several releases, set it
+  # in only one.
   install: true
 
 rbac:
-  # The operator's roles and bindings.
+  # Creates the operator's roles and bindings.
   create: true
-  # Adds pools to the built-in view, edit and admin roles.
+  # Adds pools to the built-in roles: `view` reads them, and `edit` and `admin` write and scale them.
   aggregate: true
 
 serviceAccount:
+  # Creates the operator's ServiceAccount.
   create: true
-  # Defaults to the Deployment's name.
+  # Its name. Empty means the Deployment's name.
   name: ""
+  # Its annotations, which can give the operator a cloud identity.
   annotations: {}
 
+# Names the Deployment, the Lease and the chart's other objects. If empty, they are named after the release.
 fullnameOverride: ""
+# Annotations for the operator's Deployment.
 deploymentAnnotations: {}
+# Annotations for the operator's pods.
 podAnnotations: {}
+# Labels for the operator's pods. The chart's own labels win.
 podLabels: {}
+# Environment variables for the operator's container.
 extraEnv: []
-# For a private certificate authority, for example. The operator needs no volume of its own.
+# Volumes for the operator's pods, such as a private certificate authority. It needs none of its own.
 extraVolumes: []
+# Where the operator's container mounts `extraVolumes`.
 extraVolumeMounts: []
 
+# CPU and memory for each operator pod.
 resources:
+  # What the scheduler reserves.
   requests:
     cpu: 50m
     memory: 64Mi
+  # What the pod may not exceed.
   limits:
     memory: 256Mi
 
+# The security context of the operator's pods. The default passes the restricted Pod Security Standard.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -97,54 +126,77 @@ podSecurityContext:
   seccompProfile:
     type: RuntimeDefault
 
+# The PriorityClass of the operator's pods.
 priorityClassName: ""
+# Labels that a node must have to run the operator.
 nodeSelector: {}
+# Taints that the operator's pods tolerate.
 tolerations: []
-# If empty, replicas prefer different nodes.
+# The affinity of the operator's pods. If empty, replicas prefer different nodes.
 affinity: {}
+# How the operator's pods are spread over the cluster.
 topologySpreadConstraints: []
 
 podDisruptionBudget:
+  # Creates a PodDisruptionBudget for the operator.
   enabled: true
+  # How many of its pods may be evicted at once, as a number or a percentage.
   maxUnavailable: 1
 
-# Covers the operator's pods only. `from` and `to` take NetworkPolicy peers; empty means anywhere.
+# Covers the operator's pods only. Each `from` and `to` is a list of NetworkPolicy peers, and an empty
+# one means anywhere. A policy sees a pod's port and not its Service's, so list the `targetPort` of an
+# in-cluster store or DNS server if it differs.
 networkPolicy:
+  # Creates the NetworkPolicy.
   enabled: true
   metrics:
+    # Who may reach `port`.
     from: []
   dns:
+    # The ports for DNS, over UDP and TCP.
     ports: [53]
+    # Where DNS queries may go.
     to: []
   apiServer:
+    # The API server's ports.
     ports: [443, 6443, 8443]
+    # Where the API server is.
     to: []
   storage:
-    # The port of each http(s) entry of allowedEndpoints is added to these. Policies see the pod's
-    # port, so list a Service's targetPort here if it differs.
+    # The ports for S3. The port of each http(s) entry of `allowedEndpoints` is added to these.
     ports: [443]
+    # Where the stores are.
     to: []
+  # Whole egress rules to add. A proxy needs one, as does the node-local agent on port 80 that some
+  # clouds use to hand out ambient credentials.
   extraEgress: []
 
-# A ServiceMonitor for the operator and PodMonitors for generator, gateway and listener pods.
+# Scraping by the Prometheus Operator.
 serviceMonitor:
+  # Creates a ServiceMonitor for the operator, and PodMonitors for generator, gateway and listener pods.
   enabled: false
+  # The time between scrapes.
   interval: 30s
+  # The labels by which your Prometheus selects monitors.
   labels: {}
 
 prometheusRule:
+  # Creates a PrometheusRule with the chart's alerts.
   enabled: false
+  # The labels by which your Prometheus selects rules.
   labels: {}
-  # Where your copy of docs/runbook.md is served.
+  # Where your copy of `docs/runbook.md` is served, for each alert's link.
   runbookURL: ""
-  # Names of alerts to leave out.
+  # Names of alerts to leave out. An unknown name is refused.
   disabledAlerts: []
 
-# One ConfigMap for each Grafana dashboard.
 dashboards:
+  # Creates a ConfigMap for each Grafana dashboard.
   enabled: false
-  # Defaults to the release's namespace.
+  # The ConfigMaps' namespace. Empty means the release's.
   namespace: ""
+  # The labels by which Grafana's sidecar finds them.
   labels:
     grafana_dashboard: "1"
+  # Their annotations.
   annotations: {}
