@@ -80,8 +80,8 @@ impl<'a> Speller<'a> {
             FnArg::Typed(it) => self.of_type(&it.ty),
         });
         let inputs = inputs.collect::<Vec<_>>().join(", ");
-        let asyncness = signature.asyncness.map_or("", |_| "async ");
-        let unsafety = signature.unsafety.map_or("", |_| "unsafe ");
+        let asyncness = signature.asyncness.as_ref().map_or("", |_| "async ");
+        let unsafety = signature.unsafety.as_ref().map_or("", |_| "unsafe ");
         let output = self.output(&signature.output);
         format!("{asyncness}{unsafety}fn{generics}({inputs}){output}")
     }
@@ -105,7 +105,7 @@ impl<'a> Speller<'a> {
             Type::Reference(it) => {
                 let lifetime = it.lifetime.as_ref().and_then(|it| self.lifetime(it));
                 let lifetime = lifetime.map_or(String::new(), |name| name + " ");
-                let mutability = it.mutability.map_or("", |_| "mut ");
+                let mutability = it.mutability.as_ref().map_or("", |_| "mut ");
                 format!("&{lifetime}{mutability}{}", self.of_type(&it.elem))
             }
             Type::Slice(it) => format!("[{}]", self.of_type(&it.elem)),
