@@ -10,6 +10,7 @@ mod rnnoise;
 mod smooth;
 mod speed;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -32,12 +33,14 @@ pub enum CleanUpError {
     Resample(#[from] ResampleError),
 }
 
-type Transform = dyn Fn(&[f32]) -> Result<Vec<f32>, CleanUpError> + Send + Sync;
+/// Takes the samples, and the number of the random stream that it may draw from.
+type Stage = dyn Fn(&[f32], u64) -> Result<Vec<f32>, CleanUpError> + Send + Sync;
 
+/// One clean-up, or a [chain](CleanUp::chain) of them.
 #[derive(Clone)]
 pub struct CleanUp {
     name: String,
-    transform: Arc<Transform>,
+    stages: Vec<Arc<Stage>>,
 }
 
 impl CleanUp {
@@ -45,9 +48,39 @@ impl CleanUp {
         name: impl Into<String>,
         transform: impl Fn(&[f32]) -> Result<Vec<f32>, CleanUpError> + Send + Sync + 'static,
     ) -> Self {
+        Self::random(name, move |samples, _| transform(samples))
+    }
+
+    /// A clean-up that draws random numbers, from the stream whose number it is given.
+    fn random(
+        name: impl Into<String>,
+        stage: impl Fn(&[f32], u64) -> Result<Vec<f32>, CleanUpError> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             name: name.into(),
-            transform: Arc::new(transform),
+            stages: vec![Arc::new(stage)],
+        }
+    }
+
+    /// Applies `parts` in order, and is named by them, as in `noise-400+rnnoise`. Each stage has
+    /// random numbers of its own. A chain of one is that clean-up, and an empty chain is `none`.
+    pub fn chain(parts: impl IntoIterator<Item = Self>) -> Self {
+        let whole = parts.into_iter().reduce(|first, next| first.then(&next));
+        whole.unwrap_or_else(Self::identity)
+    }
+
+    /// The [chain](Self::chain) of this and `next`.
+    pub fn then(&self, next: &Self) -> Self {
+        Self {
+            name: format!("{}+{}", self.name, next.name),
+            stages: self.stages.iter().chain(&next.stages).cloned().collect(),
+        }
+    }
+
+    fn identity() -> Self {
+        Self {
+            name: "none".into(),
+            stages: Vec::new(),
         }
     }
 
@@ -57,10 +90,14 @@ impl CleanUp {
 
     /// The same samples always give the same result. Only a change of speed alters the length.
     pub fn apply(&self, samples: &[f32]) -> Result<Vec<f32>, CleanUpError> {
-        if samples.is_empty() {
-            return Ok(Vec::new());
+        let mut samples = Cow::Borrowed(samples);
+        for (stage, stream) in self.stages.iter().zip(0..) {
+            if samples.is_empty() {
+                break;
+            }
+            samples = Cow::Owned(stage(&samples, stream)?);
         }
-        (self.transform)(samples)
+        Ok(samples.into_owned())
     }
 }
 
@@ -72,7 +109,7 @@ impl fmt::Debug for CleanUp {
 
 /// Only the identity, named `none`.
 pub fn none() -> Vec<CleanUp> {
-    vec![CleanUp::new("none", |samples| Ok(samples.to_vec()))]
+    vec![CleanUp::identity()]
 }
 
 /// The identity, then a few of [`full`] that need no ffmpeg.

@@ -6,9 +6,10 @@ use rand::{RngExt, SeedableRng};
 use super::CleanUp;
 
 pub fn gaussian(deviation: u16) -> CleanUp {
-    CleanUp::new(format!("noise-{deviation}"), move |samples| {
+    CleanUp::random(format!("noise-{deviation}"), move |samples, stream| {
         // Unlike `StdRng`, a named generator keeps its sequence from one release to the next.
         let mut rng = ChaCha8Rng::seed_from_u64(deviation.into());
+        rng.set_stream(stream);
         let noisy = |sample: &f32| sample + f32::from(deviation) * standard_normal(&mut rng);
         Ok(samples.iter().map(noisy).collect())
     })
