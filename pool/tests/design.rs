@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use captchapool_crds::spec::{Challenge, Design};
-use captchapool_pool::design::{Question, blind_guess, rounds, rules};
+use captchapool_pool::design::{Medium, Question, Traits, blind_guess, rounds, rules, traits};
 use proptest::prelude::*;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
@@ -164,4 +164,24 @@ proptest! {
         }
         prop_assert_eq!(question.answer(&words), total.to_string());
     }
+}
+
+#[test]
+fn each_design_has_the_traits_that_the_manual_gives_it() {
+    let with = |has: fn(Traits) -> bool| {
+        let all = [&["Sentence", "SpokenRepeat", "Grid"][..], &DESIGNS].concat();
+        let design = |name: &str| challenge(json!({"design": name})).design;
+        let named = all.into_iter().filter(|name| has(traits(design(name))));
+        named.collect::<Vec<_>>()
+    };
+    assert_eq!(
+        with(|it| it.medium == Medium::Sentence),
+        ["Sentence", "SpokenRepeat"]
+    );
+    assert_eq!(with(|it| it.medium == Medium::Words), DESIGNS);
+    assert_eq!(with(|it| it.medium == Medium::Grid), ["Grid"]);
+    assert_eq!(with(|it| it.spoken_answer), ["SpokenRepeat"]);
+    assert_eq!(with(|it| it.telephone), ["Digits"]);
+    assert_eq!(with(|it| it.picture), ["Grid"]);
+    assert_eq!(with(|it| it.sounds), ["Categories"]);
 }

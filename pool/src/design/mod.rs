@@ -7,8 +7,10 @@ mod counting;
 mod digits;
 mod grid;
 mod math;
+mod table;
 
 pub use grid::TILES;
+pub use table::{Medium, Traits, rules, traits};
 
 use std::ops::RangeInclusive;
 
@@ -53,19 +55,6 @@ pub trait Rules: Sync {
     }
 }
 
-/// `None` for a sentence.
-pub fn rules(design: Design) -> Option<&'static dyn Rules> {
-    Some(match design {
-        Design::Sentence | Design::SpokenRepeat => return None,
-        Design::Alphanumeric | Design::Pauses => &characters::Characters,
-        Design::Math => &math::Math,
-        Design::Character => &counting::Counting::Characters,
-        Design::Categories => &counting::Counting::Sounds,
-        Design::Digits => &digits::Digits,
-        Design::Grid => &grid::Grid,
-    })
-}
-
 /// What one clip asks. It is no secret from whoever is given the clip.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Question {
@@ -103,7 +92,7 @@ impl Question {
     pub fn instructions(&self) -> String {
         match rules(self.design) {
             Some(rules) => rules.instructions(&self.subject),
-            None if self.design == Design::SpokenRepeat => "Say the words that you hear.".into(),
+            None if traits(self.design).spoken_answer => "Say the words that you hear.".into(),
             None => "Type the words that you hear.".into(),
         }
     }
