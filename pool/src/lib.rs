@@ -22,6 +22,7 @@ mod returned;
 mod run;
 mod sources;
 pub mod store;
+mod stored_clip;
 mod versions;
 
 pub use answer::{MAX_ANSWER_BYTES, matches, matches_with_typos, word_error_rate, words};
@@ -43,6 +44,7 @@ pub use report::{GpuReport, RunReport};
 pub use reports::Latest;
 pub use retraining::{CanaryCheck, CleanCheck, RetrainingReport};
 pub use run::Run;
+pub use stored_clip::{AudioQuality, ClipSource, StoredClip};
 pub use versions::{ModelVersion, Role, TunedModel};
 
 /// `bytes` unpredictable bytes, in hex.

@@ -1,5 +1,6 @@
 //! One suite for both stores, and the faults that only S3 has.
 
+mod clips;
 mod closed_loop;
 mod faults;
 mod recording;
