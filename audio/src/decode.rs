@@ -13,28 +13,16 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 
-use crate::{FULL_SCALE, ResampleError, SAMPLE_RATE_HZ, opus, resample};
+use crate::decode_error::DecodeError;
+use crate::level::FULL_SCALE;
+use crate::opus;
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::resample;
 
 pub const MAX_FILE_BYTES: u64 = 128 << 20;
 
 const RATES_HZ: RangeInclusive<u32> = 1_000..=768_000;
 const PCM_CODECS: RangeInclusive<AudioCodecId> = CODEC_ID_PCM_S32LE..=CODEC_ID_PCM_MULAW;
-
-#[derive(Debug, thiserror::Error)]
-pub enum DecodeError {
-    #[error("is not readable as WAV, FLAC, MP3, Vorbis, Opus or AAC: {0}")]
-    Unreadable(String),
-    #[error("is cut short or damaged: it holds {found} of the {declared} samples that it declares")]
-    Truncated { found: u64, declared: u64 },
-    #[error("is longer than {0} s")]
-    TooLong(u32),
-    #[error("has a sample rate of {0} Hz, outside 1 to 768 kHz")]
-    Rate(u32),
-    #[error("holds samples that are not numbers")]
-    NotFinite,
-    #[error(transparent)]
-    Resample(#[from] ResampleError),
-}
 
 impl From<Error> for DecodeError {
     fn from(error: Error) -> Self {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::{SAMPLE_RATE_HZ, rms};
+use crate::level::rms;
+use crate::rate::SAMPLE_RATE_HZ;
 
 /// 10 ms.
 const FRAME: usize = SAMPLE_RATE_HZ as usize / 100;

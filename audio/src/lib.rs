@@ -4,9 +4,11 @@
 
 pub mod clean_up;
 mod decode;
+mod decode_error;
 pub mod events;
 mod level;
 mod opus;
+mod rate;
 pub mod replay;
 mod resample;
 pub mod room;
@@ -15,12 +17,11 @@ mod stoi;
 pub mod telephone;
 mod wav;
 
-pub use decode::{DecodeError, MAX_FILE_BYTES, decode, decode_at, decode_recording};
+pub use decode::{MAX_FILE_BYTES, decode, decode_at, decode_recording};
+pub use decode_error::DecodeError;
 pub use level::{FULL_SCALE, rms, snr_db, to_f32, to_i16, to_level, without_offset};
+pub use rate::SAMPLE_RATE_HZ;
 pub use resample::{ResampleError, resample};
 pub use spectrum::spectrogram;
 pub use stoi::stoi;
 pub use wav::{encode_wav, encode_wav_at};
-
-/// The rate of every clip that is not for the telephone, and of the recognisers' input.
-pub const SAMPLE_RATE_HZ: u32 = 16_000;

@@ -2,7 +2,9 @@
 
 use ropus::{Application, Bitrate, Channels, DecodeMode, Decoder, Encoder};
 
-use crate::{DecodeError, SAMPLE_RATE_HZ, to_f32, to_i16};
+use crate::decode_error::DecodeError;
+use crate::level::{to_f32, to_i16};
+use crate::rate::SAMPLE_RATE_HZ;
 
 /// 20 ms, and the longest packet's 120 ms.
 const FRAME: usize = SAMPLE_RATE_HZ as usize / 50;

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::spectrogram;
+use crate::spectrum::spectrogram;
 
 /// 250 Hz to 4 kHz, which even a phone's loudspeaker gives.
 const FIRST_BIN: usize = 8;

@@ -6,7 +6,10 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
-use crate::{DecodeError, SAMPLE_RATE_HZ, events, opus, rms, to_f32, to_level};
+use crate::decode_error::DecodeError;
+use crate::level::{rms, to_f32, to_level};
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::{events, opus};
 
 const LEVEL_RMS: Range<f64> = 600.0..3000.0;
 /// Even the quietest of these covers the hiss of a studio recording.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
-use crate::FULL_SCALE;
+use crate::level::FULL_SCALE;
 
 const FRAME: usize = 512;
 pub(crate) const BINS: usize = FRAME / 2 + 1;

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use crate::{SAMPLE_RATE_HZ, resample};
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::resample;
 
 const RATE_HZ: u32 = 10_000;
 const FRAME: usize = 256;

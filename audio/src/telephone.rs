@@ -4,8 +4,10 @@ use std::ops::RangeInclusive;
 
 use audio_codec_algorithms::{decode_alaw, decode_ulaw, encode_alaw, encode_ulaw};
 
+use crate::level::to_i16;
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::{ResampleError, resample};
 use crate::spectrum::{BINS, istft, stft};
-use crate::{ResampleError, SAMPLE_RATE_HZ, resample, to_i16};
 
 pub const RATE_HZ: u32 = 8_000;
 pub const BAND_HZ: RangeInclusive<f64> = 300.0..=3400.0;

@@ -1,6 +1,6 @@
 use std::io::Cursor;
 
-use crate::SAMPLE_RATE_HZ;
+use crate::rate::SAMPLE_RATE_HZ;
 
 /// A mono 16-bit WAV file at [`SAMPLE_RATE_HZ`], with no metadata.
 pub fn encode_wav(samples: &[i16]) -> Result<Vec<u8>, hound::Error> {

@@ -6,8 +6,10 @@ use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{CleanUp, CleanUpError};
-use crate::{FULL_SCALE, SAMPLE_RATE_HZ};
+use super::chain::CleanUp;
+use super::error::CleanUpError;
+use crate::level::FULL_SCALE;
+use crate::rate::SAMPLE_RATE_HZ;
 
 /// The paper names no bit rate. This is ffmpeg's default for MP3 at 16 kHz, and all four offer it.
 const BIT_RATE: &str = "24k";

@@ -1,5 +1,6 @@
-use super::CleanUp;
-use crate::{SAMPLE_RATE_HZ, resample};
+use super::chain::CleanUp;
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::resample;
 
 pub fn through(rate_hz: u32) -> CleanUp {
     CleanUp::new(format!("down-sample-{rate_hz}"), move |samples| {

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
 
-use super::CleanUp;
-use crate::SAMPLE_RATE_HZ;
+use super::chain::CleanUp;
+use crate::rate::SAMPLE_RATE_HZ;
 
 const ORDER: u32 = 6;
 const BAND_BOTTOM_HZ: u32 = 100;

@@ -1,7 +1,7 @@
 //! Spectral gating. An attacker has no recording of the noise alone, so each frequency's floor is
 //! read from its own quieter moments.
 
-use super::CleanUp;
+use super::chain::CleanUp;
 use crate::spectrum::{BINS, istft, stft};
 
 const HOP: usize = 128;

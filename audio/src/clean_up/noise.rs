@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::CleanUp;
+use super::chain::CleanUp;
 
 pub fn gaussian(deviation: u16) -> CleanUp {
     CleanUp::random(format!("noise-{deviation}"), move |samples, stream| {

@@ -1,4 +1,4 @@
-use super::CleanUp;
+use super::chain::CleanUp;
 
 pub fn to_step(step: u16) -> CleanUp {
     CleanUp::new(format!("quantize-{step}"), move |samples| {

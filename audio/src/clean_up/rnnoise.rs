@@ -1,7 +1,8 @@
 use nnnoiseless::DenoiseState;
 
-use super::CleanUp;
-use crate::{SAMPLE_RATE_HZ, resample};
+use super::chain::CleanUp;
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::resample;
 
 const MODEL_RATE_HZ: u32 = 48_000;
 const FRAME: usize = DenoiseState::FRAME_SIZE;

@@ -1,4 +1,4 @@
-use super::CleanUp;
+use super::chain::CleanUp;
 
 pub fn mean(k: usize) -> CleanUp {
     CleanUp::new(format!("mean-{k}"), move |samples| {

@@ -1,5 +1,6 @@
-use super::CleanUp;
-use crate::{SAMPLE_RATE_HZ, resample};
+use super::chain::CleanUp;
+use crate::rate::SAMPLE_RATE_HZ;
+use crate::resample::resample;
 
 /// Pitch moves with tempo, as on a tape.
 pub fn times(factor: f64) -> CleanUp {
