@@ -3,8 +3,8 @@
 use kube::CustomResourceExt;
 use serde_json::{Value, json};
 
-use crate::CaptchaPool;
 use crate::rules::RULES;
+use crate::spec::CaptchaPool;
 
 pub fn definition() -> Value {
     let mut crd = json!(CaptchaPool::crd());

@@ -4,6 +4,7 @@
 //! [`definition`], and [`parse_manifest`] enforces the same schema without a cluster.
 
 mod definition;
+mod hash;
 mod interval;
 mod manifest;
 mod model;

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use crate::CaptchaPool;
 use crate::definition::spec_schema;
 use crate::rules::RULES;
 use crate::schema_check::{Violation, check};
+use crate::spec::CaptchaPool;
 
 pub const MAX_MANIFEST_BYTES: usize = 1 << 20;
 

@@ -1,9 +1,10 @@
 use serde_json::json;
-use sha2::{Digest, Sha256};
 
+use crate::hash::short_hash;
 use crate::spec::{CaptchaPool, CaptchaPoolSpec, Design, Method};
 
-const STOCK_TARGETS: &str = "stock";
+/// The `targetVersion` that means the base models alone.
+const BASE_TARGETS: &str = "stock";
 
 impl CaptchaPool {
     /// The spec's revision, with the version that the status says is promoted.
@@ -19,14 +20,14 @@ impl CaptchaPoolSpec {
     pub fn pinned_to(&self, promoted: Option<&str>) -> Self {
         let mut spec = self.clone();
         let version = &mut spec.perturbation.target_version;
-        version.get_or_insert_with(|| promoted.unwrap_or(STOCK_TARGETS).to_owned());
+        version.get_or_insert_with(|| promoted.unwrap_or(BASE_TARGETS).to_owned());
         spec
     }
 
     /// The version of tuned targets that this spec is pinned to, if any.
     pub fn tuned_version(&self) -> Option<&str> {
         let version = self.perturbation.target_version.as_deref();
-        version.filter(|version| *version != STOCK_TARGETS)
+        version.filter(|version| *version != BASE_TARGETS)
     }
 
     /// Twelve hex digits that change when, and only when, the clips would.
@@ -95,8 +96,4 @@ impl CaptchaPoolSpec {
         }
         inputs.to_string()
     }
-}
-
-pub(crate) fn short_hash(text: &str) -> String {
-    hex::encode(&Sha256::digest(text)[..6])
 }

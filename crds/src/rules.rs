@@ -45,8 +45,7 @@ pub(crate) const RULES: [Rule; 27] = [
         cel: "self.perturbation.method != 'Shaped' \
               || self.challenge.design in ['Sentence', 'SpokenRepeat']",
         holds: |spec| {
-            spec.perturbation.method != Method::Shaped
-                || spec.challenge.design.of_clips() == Design::Sentence
+            spec.perturbation.method != Method::Shaped || spec.challenge.design.is_sentence()
         },
     },
     Rule {
@@ -127,8 +126,7 @@ pub(crate) const RULES: [Rule; 27] = [
                 c.gap_milliseconds,
                 c.noise_percent,
             ];
-            ![Design::Sentence, Design::Grid].contains(&c.design.of_clips())
-                || numbers == [None; 4] && c.spoken_instructions.is_none()
+            c.design.is_row_of_words() || numbers == [None; 4] && c.spoken_instructions.is_none()
         },
     },
     Rule {
@@ -184,8 +182,7 @@ pub(crate) const RULES: [Rule; 27] = [
               || !has(self.evaluation.solvers) || self.evaluation.solvers.all(s, s == 'Transcript')",
         holds: |spec| {
             let mut solvers = spec.evaluation.solvers.iter().flatten();
-            spec.challenge.design.of_clips() != Design::Sentence
-                || solvers.all(|s| *s == Solver::Transcript)
+            !spec.challenge.design.is_sentence() || solvers.all(|s| *s == Solver::Transcript)
         },
     },
     Rule {

@@ -1,7 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Grid, SpokenRepeat};
+use super::grid::Grid;
+use super::spoken_repeat::SpokenRepeat;
 
 /// No two of these sound alike. Listeners mix up 2, Q and U, and the letters that rhyme with E. F is
 /// left out because the voices seldom say it clearly by itself.
@@ -107,6 +108,14 @@ impl Design {
             Self::SpokenRepeat => Self::Sentence,
             other => other,
         }
+    }
+
+    pub(crate) fn is_sentence(self) -> bool {
+        self.of_clips() == Self::Sentence
+    }
+
+    pub(crate) fn is_row_of_words(self) -> bool {
+        !self.is_sentence() && self != Self::Grid
     }
 }
 

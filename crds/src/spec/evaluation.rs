@@ -1,11 +1,11 @@
-use std::time::Duration;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{CaptchaPoolSpec, Design, SecretRef};
-use crate::revision::short_hash;
-use crate::{Interval, ModelRef};
+use super::challenge::Design;
+use super::storage::SecretRef;
+use crate::hash::short_hash;
+use crate::interval::Interval;
+use crate::model::ModelRef;
 
 const DEFAULT_MAX_SROA: f64 = 0.02;
 
@@ -212,22 +212,5 @@ impl Default for ShadowAttacker {
             clips: 120,
             epochs: 4,
         }
-    }
-}
-
-impl CaptchaPoolSpec {
-    /// The time between evaluations, or `None` for a pool that is evaluated only on request.
-    pub fn evaluation_interval(&self) -> Option<Duration> {
-        let is_wanted = self.evaluation.max_sroa.is_some() || self.retraining.is_some();
-        let given = self.evaluation.interval.as_ref().map(Interval::duration);
-        let interval = given.or(is_wanted.then_some(Duration::from_hours(24)))?;
-        Some(interval.max(Duration::from_mins(1)))
-    }
-
-    /// How many retired clips are kept for the shadow attacker and for retraining.
-    pub fn retired_clips(&self) -> u32 {
-        let shadow = self.evaluation.shadow_attacker.as_ref();
-        let retraining = self.retraining.as_ref();
-        shadow.map_or(0, |shadow| 2 * shadow.clips) + retraining.map_or(0, |given| given.clips)
     }
 }

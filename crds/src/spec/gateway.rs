@@ -3,8 +3,10 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::jobs::labels;
-use super::{NETWORK, OBJECT_NAME, Resources, SecretRef, Sip, Toleration, VERSION};
+use super::jobs::{Resources, Toleration, labels};
+use super::patterns::{NETWORK, OBJECT_NAME, VERSION};
+use super::sip::Sip;
+use super::storage::SecretRef;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]

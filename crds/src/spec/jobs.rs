@@ -7,7 +7,7 @@ use k8s_openapi::apimachinery::pkg::util::intstr::IntOrString;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
-use super::OBJECT_NAME;
+use super::patterns::OBJECT_NAME;
 
 const LABEL_VALUE: &str = r"^([A-Za-z0-9]([-.\w]{0,61}[A-Za-z0-9])?)?$";
 

@@ -5,6 +5,7 @@ mod evaluation;
 mod gateway;
 mod grid;
 mod jobs;
+mod patterns;
 mod perturbation;
 mod retraining;
 mod sip;
@@ -25,22 +26,15 @@ pub use spoken_repeat::{Listener, SpokenRepeat};
 pub use storage::{DeletionPolicy, SecretRef, Storage};
 
 use std::net::IpAddr;
+use std::time::Duration;
 
 use ipnet::IpNet;
 use kube::CustomResource;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{CaptchaPoolStatus, Interval};
-
-/// A lower-case Kubernetes object name.
-const OBJECT_NAME: &str = r"^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$";
-
-/// The id of a model in the store.
-const VERSION: &str = r"^[0-9a-f]{12}$";
-
-/// An IP address, or a network in CIDR form.
-const NETWORK: &str = r"^[0-9a-fA-F.:]{2,45}(/[0-9]{1,3})?$";
+use crate::interval::Interval;
+use crate::status::CaptchaPoolStatus;
 
 /// What the text of a network stands for. An address is a network of one.
 pub fn network(text: &str) -> Option<IpNet> {
@@ -129,6 +123,36 @@ pub struct CaptchaPoolSpec {
     /// this is unset.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub listener: Option<Listener>,
+}
+
+impl CaptchaPoolSpec {
+    /// The time between evaluations, or `None` for a pool that is evaluated only on request.
+    pub fn evaluation_interval(&self) -> Option<Duration> {
+        let is_wanted = self.evaluation.max_sroa.is_some() || self.retraining.is_some();
+        let given = self.evaluation.interval.as_ref().map(Interval::duration);
+        let interval = given.or(is_wanted.then_some(Duration::from_hours(24)))?;
+        Some(interval.max(Duration::from_mins(1)))
+    }
+
+    /// How many retired clips are kept for the shadow attacker and for retraining.
+    pub fn retired_clips(&self) -> u32 {
+        let shadow = self.evaluation.shadow_attacker.as_ref();
+        let retraining = self.retraining.as_ref();
+        shadow.map_or(0, |shadow| 2 * shadow.clips) + retraining.map_or(0, |given| given.clips)
+    }
+}
+
+impl CaptchaPool {
+    /// Where the pool is stored, as `s3://bucket/prefix`.
+    pub fn store_uri(&self) -> String {
+        let storage = &self.spec.storage;
+        let namespace = self.metadata.namespace.as_deref().unwrap_or("default");
+        let name = self.metadata.name.as_deref().unwrap_or_default();
+        match &storage.prefix {
+            Some(prefix) => format!("s3://{}/{}", storage.bucket, prefix.trim_end_matches('/')),
+            None => format!("s3://{}/{namespace}/{name}", storage.bucket),
+        }
+    }
 }
 
 fn default_size() -> u32 {

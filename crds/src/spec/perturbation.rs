@@ -1,8 +1,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Design;
-use crate::ModelRef;
+use super::challenge::Design;
+use crate::model::ModelRef;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
@@ -115,9 +115,7 @@ impl Perturbation {
             ..Self::default()
         };
         match self.method {
-            Method::Auto if design.of_clips() == Design::Sentence && *self == untuned => {
-                Method::Shaped
-            }
+            Method::Auto if design.is_sentence() && *self == untuned => Method::Shaped,
             Method::Auto => Method::Pgd,
             chosen => chosen,
         }

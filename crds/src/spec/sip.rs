@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::NETWORK;
+use super::patterns::NETWORK;
 
 /// A user, or `user@host`, in which `*` stands for any characters.
 const CALLER: &str = r"^[-+*.\w]{1,64}(@[-*.:\w]{1,128})?$";

@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{CaptchaPool, OBJECT_NAME};
+use super::patterns::OBJECT_NAME;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -63,17 +63,4 @@ pub enum DeletionPolicy {
     #[default]
     Retain,
     Delete,
-}
-
-impl CaptchaPool {
-    /// Where the pool is stored, as `s3://bucket/prefix`.
-    pub fn store_uri(&self) -> String {
-        let storage = &self.spec.storage;
-        let namespace = self.metadata.namespace.as_deref().unwrap_or("default");
-        let name = self.metadata.name.as_deref().unwrap_or_default();
-        match &storage.prefix {
-            Some(prefix) => format!("s3://{}/{}", storage.bucket, prefix.trim_end_matches('/')),
-            None => format!("s3://{}/{namespace}/{name}", storage.bucket),
-        }
-    }
 }
