@@ -10,7 +10,7 @@ use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use crate::{random_hex, sha256_hex};
+use crate::digest::{random_hex, sha256_hex};
 
 const MAX_TEXT_BYTES: usize = 64 << 10;
 const NONCE_BYTES: usize = 24;

@@ -1,64 +1,40 @@
 //! The stored format of a pool, its stores, sealed answers and answer matching. No libtorch and no
 //! cluster. `docs/storage.md` describes the format.
+//!
+//! Each layer imports only from those below it:
+//!
+//! 1. `operations/`: what a [`Pool`] does to a store.
+//! 2. `format/`: the stored objects and their names, with no I/O.
+//! 3. `design/`, `store/` and `keyring`.
+//! 4. `answer` and `digest`.
 
 mod answer;
-mod batch;
-mod batch_id;
-mod checkpoints;
 pub mod design;
-mod error;
-mod evaluation;
-mod experience;
-mod inventory;
+mod digest;
+mod format;
 mod keyring;
-mod ledger;
-mod pool;
-mod recording;
-mod report;
-mod reports;
-mod retired;
-mod retraining;
-mod returned;
-mod run;
-mod sources;
+mod operations;
 pub mod store;
-mod stored_clip;
-mod versions;
 
 pub use answer::{MAX_ANSWER_BYTES, matches, matches_with_typos, word_error_rate, words};
-pub use batch::{Clip, ClipSecret, FORMAT_VERSION, split_picture};
-pub use batch_id::BatchId;
-pub use error::PoolError;
-pub use evaluation::{
+pub use digest::random_hex;
+pub use format::batch_id::BatchId;
+pub use format::clip::{AudioQuality, ClipSource, StoredClip};
+pub use format::error::PoolError;
+pub use format::evaluation::{
     BOT_JUDGE, CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, NETWORK_JUDGE,
     Quality, Rate, Score, Verdict,
 };
-pub use inventory::Inventory;
-pub use keyring::{KeyError, Keyring};
-pub use ledger::Ledger;
-pub use pool::Pool;
-pub use recording::{
+pub use format::inventory::Inventory;
+pub use format::joined_clip::{Clip, split_picture};
+pub use format::json::FORMAT_VERSION;
+pub use format::model_version::{ModelVersion, Role, TunedModel};
+pub use format::recording::{
     Finding, MAX_RECORDING_BYTES, MAX_RECORDING_SECONDS, MAX_SEALED_RECORDING_BYTES, Recording,
 };
-pub use report::{GpuReport, RunReport};
-pub use reports::Latest;
-pub use retraining::{CanaryCheck, CleanCheck, RetrainingReport};
-pub use run::Run;
-pub use stored_clip::{AudioQuality, ClipSource, StoredClip};
-pub use versions::{ModelVersion, Role, TunedModel};
-
-/// `bytes` unpredictable bytes, in hex.
-pub fn random_hex(bytes: usize) -> String {
-    let mut buffer = vec![0u8; bytes];
-    rand::fill(&mut buffer);
-    hex::encode(buffer)
-}
-
-fn sha256_hex(bytes: impl AsRef<[u8]>) -> String {
-    use sha2::Digest;
-    hex::encode(sha2::Sha256::digest(bytes))
-}
-
-fn is_hex(text: &str, digits: usize) -> bool {
-    text.len() == digits && text.bytes().all(|byte| byte.is_ascii_hexdigit())
-}
+pub use format::retraining::{CanaryCheck, CleanCheck, RetrainingReport};
+pub use format::run::Run;
+pub use format::run_report::{GpuReport, RunReport};
+pub use format::secret::ClipSecret;
+pub use keyring::{KeyError, Keyring};
+pub use operations::{Latest, Ledger, Pool};

@@ -5,7 +5,8 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Rules, one_each, spoken_name};
+use super::rules::Rules;
+use super::words::{one_each, spoken_name};
 
 pub struct Characters;
 

@@ -6,7 +6,9 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 
 use super::characters::draw_each;
-use super::{Rules, is_number, one_each};
+use super::rules::Rules;
+use super::words::{is_number, one_each};
+use crate::answer::matches;
 
 pub enum Counting {
     Characters,
@@ -57,6 +59,6 @@ impl Rules for Counting {
     }
 
     fn accepts(&self, answer: &str, response: &str) -> bool {
-        is_number(answer, response) || answer == "0" && crate::matches("none", response)
+        is_number(answer, response) || answer == "0" && matches("none", response)
     }
 }

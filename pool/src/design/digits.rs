@@ -7,7 +7,8 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
 use super::characters::{draw_each, is_same_row};
-use super::{Rules, one_each};
+use super::rules::Rules;
+use super::words::one_each;
 
 pub struct Digits;
 

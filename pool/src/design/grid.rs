@@ -5,8 +5,8 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use unicode_normalization::UnicodeNormalization;
 
-use super::Rules;
 use super::characters::draw_each;
+use super::rules::Rules;
 
 pub const TILES: usize = 9;
 

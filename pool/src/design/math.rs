@@ -7,7 +7,8 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 
-use super::{Rules, is_number, one_each};
+use super::rules::Rules;
+use super::words::{is_number, one_each};
 
 const PLUS: &str = "plus";
 const MINUS: &str = "minus";

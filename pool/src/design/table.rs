@@ -2,12 +2,12 @@
 
 use captchapool_crds::spec::Design;
 
-use super::Rules;
 use super::characters::Characters;
 use super::counting::Counting;
 use super::digits::Digits;
 use super::grid::Grid;
 use super::math::Math;
+use super::rules::Rules;
 
 fn row(design: Design) -> Row {
     match design {

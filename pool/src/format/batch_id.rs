@@ -2,7 +2,9 @@ use std::fmt;
 
 use jiff::Timestamp;
 
-use crate::{Keyring, Run, is_hex, random_hex};
+use super::run::Run;
+use crate::digest::{is_hex, random_hex};
+use crate::keyring::Keyring;
 
 /// A batch's name: `REVISION-CREATED-CLIPS-RUN-KEY-NONCE`. It holds all that counting stock needs, so
 /// one listing counts a thousand batches and no manifest is read.

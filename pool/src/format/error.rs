@@ -1,5 +1,6 @@
+use super::model_version::Role;
+use crate::keyring::KeyError;
 use crate::store::StoreError;
-use crate::{FORMAT_VERSION, KeyError, Role};
 
 #[derive(Debug, thiserror::Error)]
 pub enum PoolError {
@@ -11,7 +12,7 @@ pub enum PoolError {
     Missing(String),
     #[error("{key} is damaged: {reason}")]
     Damaged { key: String, reason: String },
-    #[error("{key} has format {found}, and this release reads up to {FORMAT_VERSION}; upgrade it")]
+    #[error("{key} has format {found}, which is newer than this release reads; upgrade it")]
     NewerFormat { key: String, found: u32 },
     #[error("this location holds the pool {0}; give each pool its own storage.prefix")]
     OwnedByAnother(String),

@@ -1,6 +1,7 @@
 use jiff::Timestamp;
 
-use crate::{BatchId, Run};
+use super::batch_id::BatchId;
+use super::run::Run;
 
 /// The batches in a store at one moment, oldest first.
 #[derive(Clone, Debug, Default, PartialEq)]

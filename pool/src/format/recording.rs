@@ -4,8 +4,9 @@
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
-use crate::batch::{from_json, to_json};
-use crate::{Keyring, PoolError};
+use super::error::PoolError;
+use super::json::{from_json, to_json};
+use crate::keyring::Keyring;
 
 /// Room for the longest recording as 16-bit stereo WAV at 48 kHz.
 pub const MAX_RECORDING_BYTES: usize = 4 << 20;

@@ -3,14 +3,14 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::Score;
+use super::evaluation::Score;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RetrainingReport {
     pub promoted: bool,
     pub reason: String,
-    /// The pool's promoted version from now on, or `None` for the stock targets alone.
+    /// The pool's promoted version from now on, or `None` for the base targets alone.
     pub version: Option<String>,
     /// The version that the candidate was trained from.
     pub parent: Option<String>,
@@ -28,6 +28,7 @@ pub struct RetrainingReport {
 #[serde(rename_all = "camelCase")]
 pub struct CleanCheck {
     pub target: String,
+    /// Of the base model. Stored reports and callers fix this name, and `stock_perturbed_wer`.
     pub stock_wer: f64,
     pub candidate_wer: f64,
     /// The same two on the held-out clips as they are served, which shows what was learnt.

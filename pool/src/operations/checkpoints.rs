@@ -2,8 +2,10 @@
 
 use bytes::Bytes;
 
-use crate::versions::MAX_WEIGHTS_BYTES;
-use crate::{Pool, PoolError, sha256_hex};
+use super::pool::Pool;
+use super::versions::MAX_WEIGHTS_BYTES;
+use crate::digest::sha256_hex;
+use crate::format::error::PoolError;
 
 /// One slot for each name, so a training that is never resumed leaves nothing to pile up.
 fn key(name: &str) -> String {

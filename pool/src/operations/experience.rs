@@ -6,8 +6,9 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::batch::{from_json, to_json};
-use crate::{Pool, PoolError};
+use super::pool::Pool;
+use crate::format::error::PoolError;
+use crate::format::json::{from_json, to_json};
 
 const MAX_BYTES: u64 = 16 << 20;
 /// So that a replica that has just listed can still read.
@@ -17,7 +18,7 @@ fn key(number: u64) -> String {
     format!("difficulty/{number:012}.json")
 }
 
-pub(crate) fn number_of(listed: &str) -> Option<u64> {
+pub(super) fn number_of(listed: &str) -> Option<u64> {
     let digits = listed.strip_prefix("difficulty/")?.strip_suffix(".json")?;
     digits.parse().ok().filter(|number| key(*number) == listed)
 }

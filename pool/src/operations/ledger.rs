@@ -9,9 +9,11 @@ use std::collections::{BinaryHeap, HashMap};
 
 use serde_json::json;
 
-use crate::batch::{from_json, to_json};
-use crate::keyring::Sealed;
-use crate::{Keyring, Pool, PoolError, random_hex, sha256_hex};
+use super::pool::Pool;
+use crate::digest::{random_hex, sha256_hex};
+use crate::format::error::PoolError;
+use crate::format::json::{from_json, to_json};
+use crate::keyring::{Keyring, Sealed};
 
 const SALT_KEY: &str = "recordings/salt.json";
 

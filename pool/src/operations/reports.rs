@@ -4,8 +4,12 @@
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 
-use crate::batch::{from_json, to_json};
-use crate::{EvaluationReport, Pool, PoolError, RetrainingReport, is_hex, random_hex};
+use super::pool::Pool;
+use crate::digest::{is_hex, random_hex};
+use crate::format::error::PoolError;
+use crate::format::evaluation::EvaluationReport;
+use crate::format::json::{from_json, to_json};
+use crate::format::retraining::RetrainingReport;
 
 const MAX_REPORT_BYTES: u64 = 4 << 20;
 /// Of each kind. With their pages they still fit in one listing.
@@ -105,7 +109,7 @@ fn page_key(report_key: &str) -> String {
 }
 
 /// `None` for an object that a pool did not write.
-pub(crate) fn kind_of(key: &str) -> Option<&str> {
+pub(super) fn kind_of(key: &str) -> Option<&str> {
     let (name, extension) = key.strip_prefix("reports/")?.split_once('.')?;
     let [kind, time, nonce] = name.split('-').collect::<Vec<_>>()[..] else {
         return None;

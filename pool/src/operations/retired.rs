@@ -3,8 +3,13 @@
 
 use futures::{StreamExt, TryStreamExt, stream};
 
-use crate::pool::{MAX_MANIFEST_BYTES, PARALLEL_REQUESTS, batch_ids};
-use crate::{BatchId, Clip, Keyring, Pool, PoolError};
+use super::batches::{MAX_MANIFEST_BYTES, batch_ids};
+use super::pool::{PARALLEL_REQUESTS, Pool};
+use crate::format::batch_id::BatchId;
+use crate::format::clip::StoredClip;
+use crate::format::error::PoolError;
+use crate::format::record::ClipRecord;
+use crate::keyring::Keyring;
 
 impl Pool {
     /// Oldest first.
@@ -49,13 +54,22 @@ impl Pool {
     }
 
     /// Reads a batch that is retired, or claimed and on its way to that.
-    pub async fn read_used_batch(
+    pub async fn read_used_clips(
         &self,
         id: &BatchId,
         keys: &Keyring,
-    ) -> Result<Vec<Clip>, PoolError> {
-        match self.read_batch(id, keys).await {
-            Err(PoolError::Missing(_)) => self.read_listed(&id.retired_key(), id, keys).await,
+    ) -> Result<Vec<StoredClip>, PoolError> {
+        let records = self.read_used_records(id, keys).await?;
+        Ok(records.into_iter().map(StoredClip::from).collect())
+    }
+
+    pub(super) async fn read_used_records(
+        &self,
+        id: &BatchId,
+        keys: &Keyring,
+    ) -> Result<Vec<ClipRecord>, PoolError> {
+        match self.read_records(&id.manifest_key(), id, keys).await {
+            Err(PoolError::Missing(_)) => self.read_records(&id.retired_key(), id, keys).await,
             result => result,
         }
     }

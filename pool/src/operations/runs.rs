@@ -1,16 +1,12 @@
-//! A run is one request for clips. Its batches carry its tag, so a retry makes only what is missing.
+//! The marker by which a rerun finds an unfinished run that has no name.
 
 use serde::{Deserialize, Serialize};
 
-use crate::batch::{from_json, to_json};
-use crate::{Pool, PoolError, random_hex, sha256_hex};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Run {
-    tag: String,
-    /// The marker that lets a rerun find a run that has no name.
-    marker_key: Option<String>,
-}
+use super::pool::Pool;
+use crate::digest::random_hex;
+use crate::format::error::PoolError;
+use crate::format::json::{from_json, to_json};
+use crate::format::run::Run;
 
 #[derive(Serialize, Deserialize)]
 struct Marker {
@@ -18,13 +14,6 @@ struct Marker {
 }
 
 impl Run {
-    pub fn named(name: &str) -> Self {
-        Self {
-            tag: sha256_hex(name)[..12].to_owned(),
-            marker_key: None,
-        }
-    }
-
     /// The unfinished run for `clips` clips of `revision`, or else a new one.
     pub async fn resume_or_start(
         pool: &Pool,
@@ -42,10 +31,9 @@ impl Run {
                 marker.name
             }
         };
-        Ok(Self {
-            marker_key: Some(key),
-            ..Self::named(&name)
-        })
+        let mut run = Self::named(&name);
+        run.marker_key = Some(key);
+        Ok(run)
     }
 
     /// After this, the same request starts a new run.
@@ -54,9 +42,5 @@ impl Run {
             pool.store().delete(key).await?;
         }
         Ok(())
-    }
-
-    pub(crate) fn tag(&self) -> &str {
-        &self.tag
     }
 }

@@ -2,63 +2,16 @@
 
 use bytes::Bytes;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
-use crate::batch::{from_json, to_json};
-use crate::{Keyring, Pool, PoolError, is_hex, sha256_hex};
+use super::pool::Pool;
+use crate::digest::{is_hex, sha256_hex};
+use crate::format::error::PoolError;
+use crate::format::json::{from_json, to_json};
+use crate::format::model_version::{ModelVersion, Role, TunedModel};
 
 /// The most that S3 takes in one PUT.
-pub const MAX_WEIGHTS_BYTES: u64 = 5 << 30;
-const WEIGHTS_CONTEXT: &str = "weights";
+pub(super) const MAX_WEIGHTS_BYTES: u64 = 5 << 30;
 const MAX_VERSION_BYTES: u64 = 1 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Role {
-    Target,
-    ShadowAttacker,
-    /// Tells a person's voice from a synthesiser's.
-    Voices,
-    /// Draws a grid's tiles.
-    Tiles,
-    /// Tells a person's use of the widget from a bot's.
-    Behaviour,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct ModelVersion {
-    pub role: Role,
-    /// The version that training started from, or `None` for the stock models.
-    pub parent: Option<String>,
-    pub models: Vec<TunedModel>,
-    /// The batches that it was trained on, whose names tell their revisions.
-    pub batches: Vec<String>,
-    pub clips: u32,
-    pub epochs: u32,
-    pub created_at: Timestamp,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct TunedModel {
-    /// The stock model with its commit, or what a model that has none was trained on.
-    pub base: String,
-    /// Of a safetensors file with the weights that differ, under the stock model's names.
-    pub sha256: String,
-    /// The key that the file is sealed with. A shadow attacker's is, since it solves live clips.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sealed_with: Option<String>,
-}
-
-impl Keyring {
-    pub fn seal_weights(&self, weights: &[u8]) -> Bytes {
-        to_json(&self.seal(weights, WEIGHTS_CONTEXT.as_bytes()))
-    }
-
-    pub fn open_weights(&self, sealed: &[u8]) -> Result<Bytes, PoolError> {
-        let sealed = from_json(WEIGHTS_CONTEXT, sealed)?;
-        Ok(self.open(&sealed, WEIGHTS_CONTEXT.as_bytes())?.into())
-    }
-}
 
 impl Pool {
     /// Returns the checksum by which a version names these weights.

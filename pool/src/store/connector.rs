@@ -10,8 +10,9 @@ use aws_sdk_s3::config::{
 use aws_smithy_http_client::tls;
 use tokio::sync::OnceCell;
 
+use super::folder::FolderStore;
+use super::interface::{Store, StoreError};
 use super::s3::{FIRST_BACKOFF, S3Store};
-use super::{FolderStore, Store, StoreError};
 
 /// How to reach an S3 service.
 #[derive(Clone, Default)]

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use jiff::Timestamp;
 use walkdir::WalkDir;
 
-use super::{Entry, Store, StoreError};
+use super::interface::{Entry, Store, StoreError};
 
 /// Objects are written whole under this prefix and then renamed. What a killed writer leaves is
 /// listed like any other object, so that the sweep for orphans finds it.

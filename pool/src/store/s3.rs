@@ -7,7 +7,7 @@ use aws_sdk_s3::operation::put_object::builders::PutObjectFluentBuilder;
 use bytes::Bytes;
 use jiff::Timestamp;
 
-use super::{Entry, Store, StoreError};
+use super::interface::{Entry, Store, StoreError};
 
 pub(super) const FIRST_BACKOFF: Duration = Duration::from_millis(250);
 

@@ -1,0 +1,18 @@
+//! The stored objects and their names. Nothing here does I/O.
+
+pub mod batch_id;
+pub mod clip;
+pub mod error;
+pub mod evaluation;
+pub mod inventory;
+pub mod joined_clip;
+pub mod json;
+pub mod manifest;
+pub mod model_version;
+pub mod record;
+pub mod recording;
+pub mod retraining;
+pub mod run;
+pub mod run_report;
+mod sealed_weights;
+pub mod secret;
