@@ -25,9 +25,9 @@ pub use format::evaluation::{
     BOT_JUDGE, CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, NETWORK_JUDGE,
     Quality, Rate, Score, Verdict,
 };
-pub use format::inventory::Inventory;
+pub use format::inventory::{FullInventory, Inventory, NewerBatch};
 pub use format::joined_clip::{Clip, split_picture};
-pub use format::json::FORMAT_VERSION;
+pub use format::kind::{FORMAT_VERSION, ObjectKind};
 pub use format::model_version::{ModelVersion, Role, TunedModel};
 pub use format::recording::{
     Finding, MAX_RECORDING_BYTES, MAX_RECORDING_SECONDS, MAX_SEALED_RECORDING_BYTES, Recording,

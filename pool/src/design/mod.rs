@@ -17,5 +17,6 @@ pub use grid::TILES;
 pub use guessing::{blind_guess, rounds};
 pub use question::{Piece, Question, Script};
 pub use rules::Rules;
+pub(crate) use table::first_format;
 pub use table::{Medium, Traits, rules, traits};
 pub use words::spoken_name;

@@ -9,26 +9,35 @@ use super::grid::Grid;
 use super::math::Math;
 use super::rules::Rules;
 
-fn row(design: Design) -> Row {
+/// The number is the first batch format that has the design. A new design needs a new format: an
+/// older gateway would claim its batches, fail to read them, and so discard them.
+fn row(design: Design) -> (Row, u32) {
     match design {
-        Design::Sentence => Row::sentence(),
-        Design::SpokenRepeat => Row::sentence().with_spoken_answer(),
-        Design::Alphanumeric | Design::Pauses => Row::words(&Characters),
-        Design::Math => Row::words(&Math),
-        Design::Character => Row::words(&Counting::Characters),
-        Design::Categories => Row::words(&Counting::Sounds).of_sounds(),
-        Design::Digits => Row::words(&Digits).by_telephone(),
-        Design::Grid => Row::grid(&Grid),
+        Design::Sentence => (Row::sentence(), 1),
+        Design::SpokenRepeat => (Row::sentence().with_spoken_answer(), 1),
+        Design::Alphanumeric | Design::Pauses => (Row::words(&Characters), 1),
+        Design::Math => (Row::words(&Math), 1),
+        Design::Character => (Row::words(&Counting::Characters), 1),
+        Design::Categories => (Row::words(&Counting::Sounds).of_sounds(), 1),
+        Design::Digits => (Row::words(&Digits).by_telephone(), 1),
+        Design::Grid => (Row::grid(&Grid), 1),
     }
 }
 
+pub(crate) fn first_format(design: Design) -> u32 {
+    let (_, format) = row(design);
+    format
+}
+
 pub fn traits(design: Design) -> Traits {
-    row(design).traits
+    let (row, _) = row(design);
+    row.traits
 }
 
 /// `None` for a sentence.
 pub fn rules(design: Design) -> Option<&'static dyn Rules> {
-    row(design).rules
+    let (row, _) = row(design);
+    row.rules
 }
 
 /// What a challenge is made of. A new medium needs new code to make and to judge it, so a `match`

@@ -67,6 +67,20 @@ impl StoredClip {
     pub fn size_bytes(&self) -> usize {
         self.audio.len() + self.picture.as_ref().map_or(0, Bytes::len)
     }
+
+    /// The lowest batch format that can express it. The pattern names every field, so that a new
+    /// one does not compile until its format is decided here.
+    pub(crate) fn format(&self) -> u32 {
+        let Self {
+            id: _,
+            audio: _,
+            picture: _,
+            quality: _,
+            picture_snr_db: _,
+            secret,
+        } = self;
+        secret.format()
+    }
 }
 
 impl AudioQuality {

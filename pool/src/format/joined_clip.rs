@@ -29,6 +29,7 @@ impl From<Clip> for ClipRecord {
     fn from(clip: Clip) -> Self {
         Self {
             id: clip.id,
+            format: clip.secret.format(),
             file: clip.wav,
             snr_db: clip.snr_db,
             stoi: clip.stoi,

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::batch_id::BatchId;
 use super::error::PoolError;
-use super::json::{from_json, to_json};
+use super::json::{from_json, to_json_in};
+use super::kind::ObjectKind;
 use super::record::ClipRecord;
 use super::secret::ClipSecret;
 use crate::digest::sha256_hex;
@@ -59,7 +60,7 @@ pub(crate) fn encode(id: &BatchId, clips: &[ClipRecord], keys: &Keyring) -> (Byt
         clips: entries,
     };
     let audio: Vec<&[u8]> = clips.iter().map(|clip| &clip.file[..]).collect();
-    (audio.concat().into(), to_json(&manifest))
+    (audio.concat().into(), to_json_in(id.format(), &manifest))
 }
 
 pub(crate) fn decode(
@@ -68,7 +69,7 @@ pub(crate) fn decode(
     mut audio: Bytes,
     keys: &Keyring,
 ) -> Result<Vec<ClipRecord>, PoolError> {
-    let manifest: Manifest = from_json(&id.manifest_key(), manifest)?;
+    let manifest: Manifest = from_json(ObjectKind::Batch, &id.manifest_key(), manifest)?;
     let plain = keys.open(&manifest.secrets, &context(id, &manifest.clips))?;
     // The parser's message could quote an answer.
     let secrets: Vec<ClipSecret> = serde_json::from_slice(&plain)
@@ -79,15 +80,13 @@ pub(crate) fn decode(
             let reason = format!("clip {} fails its checksum", entry.id);
             return Err(PoolError::damaged(&id.audio_key(), reason));
         }
-        let ClipEntry {
-            id, snr_db, stoi, ..
-        } = entry;
         Ok(ClipRecord {
-            id,
+            id: entry.id,
             file,
-            snr_db,
-            stoi,
+            snr_db: entry.snr_db,
+            stoi: entry.stoi,
             secret,
+            format: id.format(),
         })
     };
     manifest.clips.into_iter().zip(secrets).map(clip).collect()

@@ -7,6 +7,7 @@ pub mod evaluation;
 pub mod inventory;
 pub mod joined_clip;
 pub mod json;
+pub mod kind;
 pub mod manifest;
 pub mod model_version;
 pub mod record;

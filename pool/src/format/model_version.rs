@@ -39,3 +39,13 @@ pub struct TunedModel {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sealed_with: Option<String>,
 }
+
+impl ModelVersion {
+    /// The lowest format that can express it. An older release takes a role that it does not know
+    /// for damage, so a new role needs a new format.
+    pub(crate) fn format(&self) -> u32 {
+        match self.role {
+            Role::Target | Role::ShadowAttacker | Role::Voices | Role::Tiles | Role::Behaviour => 1,
+        }
+    }
+}

@@ -19,6 +19,8 @@ pub(crate) struct ClipRecord {
     pub snr_db: f64,
     pub stoi: f64,
     pub secret: ClipSecret,
+    /// The lowest batch format that can express it.
+    pub format: u32,
 }
 
 impl ClipRecord {
@@ -40,6 +42,7 @@ impl ClipRecord {
 
 impl From<StoredClip> for ClipRecord {
     fn from(clip: StoredClip) -> Self {
+        let format = clip.format();
         let StoredClip {
             id,
             audio,
@@ -55,6 +58,7 @@ impl From<StoredClip> for ClipRecord {
             snr_db: snr_db.unwrap_or(UNPERTURBED_SNR_DB),
             stoi: quality.map_or(UNPERTURBED_STOI, |quality| quality.stoi),
             secret,
+            format,
         }
     }
 }

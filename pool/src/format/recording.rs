@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::PoolError;
 use super::json::{from_json, to_json};
+use super::kind::ObjectKind;
 use crate::keyring::Keyring;
 
 /// Room for the longest recording as 16-bit stereo WAV at 48 kHz.
@@ -65,11 +66,17 @@ impl Finding {
 
     pub fn seal(self, nonce: &[u8; 16], keys: &Keyring) -> Bytes {
         let padded = format!("{:<24}", serde_json::json!(self).to_string());
-        to_json(&keys.seal(padded.as_bytes(), nonce))
+        to_json(
+            ObjectKind::ListenerMessage,
+            &keys.seal(padded.as_bytes(), nonce),
+        )
     }
 
     pub fn open(sealed: &[u8], nonce: &[u8; 16], keys: &Keyring) -> Result<Self, PoolError> {
-        let plain = keys.open(&from_json("a finding", sealed)?, nonce)?;
+        let plain = keys.open(
+            &from_json(ObjectKind::ListenerMessage, "a finding", sealed)?,
+            nonce,
+        )?;
         serde_json::from_slice(&plain).map_err(|error| PoolError::damaged("a finding", error))
     }
 }
@@ -83,11 +90,17 @@ impl Recording {
             clip_bytes: self.clip.len(),
         });
         let plain = [format!("{header}\n").as_bytes(), &self.clip, &self.file].concat();
-        to_json(&keys.seal(&plain, CONTEXT.as_bytes()))
+        to_json(
+            ObjectKind::ListenerMessage,
+            &keys.seal(&plain, CONTEXT.as_bytes()),
+        )
     }
 
     pub fn open(sealed: &[u8], keys: &Keyring) -> Result<Self, PoolError> {
-        let mut plain = Bytes::from(keys.open(&from_json(CONTEXT, sealed)?, CONTEXT.as_bytes())?);
+        let mut plain = Bytes::from(keys.open(
+            &from_json(ObjectKind::ListenerMessage, CONTEXT, sealed)?,
+            CONTEXT.as_bytes(),
+        )?);
         let mut read = || {
             let line = plain.split_to(plain.iter().position(|byte| *byte == b'\n')? + 1);
             let header: Header = serde_json::from_slice(&line).ok()?;

@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::design::{Question, Script};
+use super::kind::FORMAT_VERSION;
+use crate::design::{Piece, Question, Script, first_format};
 
 /// The answer, and all that would reveal it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -21,6 +22,36 @@ pub struct ClipSecret {
 impl ClipSecret {
     pub fn question(&self) -> Question {
         Question::of(self.script.as_ref())
+    }
+
+    /// The lowest batch format that can express it. These patterns name every sealed field, so that
+    /// a new one does not compile until its format is decided here. An older gateway ignores a field
+    /// that it does not know, and drops it from the clips that it returns.
+    pub(crate) fn format(&self) -> u32 {
+        let Self {
+            answer: _,
+            transcript: _,
+            origin: _,
+            script,
+        } = self;
+        let Some(Script {
+            question: Question { design, subject: _ },
+            rounds: _,
+            body_ms: _,
+            pieces,
+        }) = script
+        else {
+            return FORMAT_VERSION;
+        };
+        let of_piece = |Piece {
+                            word: _,
+                            start_ms: _,
+                            end_ms: _,
+                        }: &Piece| FORMAT_VERSION;
+        pieces
+            .iter()
+            .map(of_piece)
+            .fold(first_format(*design), u32::max)
     }
 }
 

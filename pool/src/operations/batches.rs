@@ -10,12 +10,12 @@ use crate::digest::random_hex;
 use crate::format::batch_id::BatchId;
 use crate::format::clip::StoredClip;
 use crate::format::error::PoolError;
-use crate::format::inventory::Inventory;
-use crate::format::json::to_json;
+use crate::format::inventory::{FullInventory, Inventory, NewerBatch};
+use crate::format::json::to_json_in;
 use crate::format::manifest;
 use crate::format::record::ClipRecord;
 use crate::keyring::Keyring;
-use crate::store::Entry;
+use crate::store::{Entry, StoreError};
 
 pub(super) const MAX_MANIFEST_BYTES: u64 = 4 << 20;
 pub(super) const MAX_AUDIO_BYTES: u64 = 256 << 20;
@@ -47,6 +47,10 @@ impl Pool {
         records: &[ClipRecord],
         keys: &Keyring,
     ) -> Result<(), PoolError> {
+        if records.iter().any(|record| record.format > id.format()) {
+            let reason = "its clips need a newer format; name it with BatchId::for_clips";
+            return Err(PoolError::damaged(&id.manifest_key(), reason));
+        }
         let (audio, manifest) = manifest::encode(id, records, keys);
         self.store().put(&id.audio_key(), audio).await?;
         Ok(self.store().put(&id.manifest_key(), manifest).await?)
@@ -66,16 +70,25 @@ impl Pool {
     /// Takes a batch out of stock. Of all callers ever, at most one gets `true` while the batch
     /// exists; read it after claiming, since it may have been deleted since it was listed.
     pub async fn claim(&self, id: &BatchId) -> Result<bool, PoolError> {
-        let (key, claim) = (id.claim_key(), to_json(&json!({"token": random_hex(16)})));
+        let key = id.claim_key();
+        let claim = to_json_in(id.format(), &json!({"token": random_hex(16)}));
         if self.store().create(&key, claim.clone()).await? {
             return Ok(true);
         }
         // If the reply to a winning write was lost, its retry is told that the claim exists.
-        Ok(self.store().get(&key, 4096).await? == Some(claim))
+        match self.store().get(&key, 4096).await {
+            Err(StoreError::TooLarge { .. }) => Ok(false),
+            found => Ok(found? == Some(claim)),
+        }
     }
 
     /// Costs one request for each thousand batches, and one for each thousand claims.
     pub async fn inventory(&self) -> Result<Inventory, PoolError> {
+        Ok(self.full_inventory().await?.readable)
+    }
+
+    /// As [`Pool::inventory`], at the same cost, with the batches that are newer than this release.
+    pub async fn full_inventory(&self) -> Result<FullInventory, PoolError> {
         let batches = self.store().list("batches/").await?;
         let claims = self.store().list("claims/").await?;
         let claims: BTreeMap<BatchId, Timestamp> = (claims.iter())
@@ -88,7 +101,11 @@ impl Pool {
                 None => inventory.unclaimed.push(id),
             }
         }
-        Ok(inventory)
+        let keys = batches.iter().map(|entry| entry.key.as_str());
+        Ok(FullInventory {
+            readable: inventory,
+            newer: keys.filter_map(NewerBatch::of_manifest_key).collect(),
+        })
     }
 
     /// The claim goes last, so that a batch never returns to stock by being half deleted.

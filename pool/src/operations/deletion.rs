@@ -5,10 +5,11 @@ use jiff::{SignedDuration, Timestamp};
 use super::batches::batch_ids;
 use super::owner::OWNER_KEY;
 use super::pool::Pool;
-use super::{experience, reports};
+use super::{checkpoints, experience, ledger, reports};
 use crate::digest::is_hex;
 use crate::format::batch_id::BatchId;
 use crate::format::error::PoolError;
+use crate::format::kind::ObjectKind;
 use crate::store::{Entry, is_unfinished};
 
 /// Every folder that a pool writes, manifests first.
@@ -54,15 +55,43 @@ impl Pool {
         Ok(count)
     }
 
-    /// Deletes all that the pool stored, and nothing else that shares its prefix.
+    /// Deletes all that the pool stored, and nothing else that shares its prefix. What is newer than
+    /// this release stays, with all that it may need.
     pub async fn delete_all(&self) -> Result<(), PoolError> {
         for folder in FOLDERS {
             let mut listed = keys(self.store().list(folder).await?);
             listed.retain(|key| is_own(key));
+            let stamped = |key: &String| Some((stamped_kind(key)?, key.clone()));
+            let newer = self
+                .newer_among(listed.iter().filter_map(stamped).collect())
+                .await?;
+            listed.retain(|key| !newer.iter().any(|newer| is_part_of(key, newer)));
             self.delete_keys(listed).await?;
         }
-        Ok(self.store().delete(OWNER_KEY).await?)
+        self.delete_unless_newer(ObjectKind::Owner, vec![OWNER_KEY.into()])
+            .await
     }
+}
+
+/// The kind of one of a pool's objects, if only its body tells its format.
+fn stamped_kind(key: &str) -> Option<ObjectKind> {
+    match key.strip_suffix(".json")?.split_once('/')?.0 {
+        "reports" => reports::kind_of(key),
+        "models" => Some(ObjectKind::ModelVersion),
+        "revoked" => Some(ObjectKind::Revocation),
+        "runs" => Some(ObjectKind::Run),
+        "recordings" => Some(ObjectKind::Ledger),
+        "difficulty" => Some(ObjectKind::Experience),
+        _ => None,
+    }
+}
+
+/// Whether the object `whole` is `key`, or may need it. Both are in one folder.
+fn is_part_of(key: &str, whole: &str) -> bool {
+    key == whole
+        || key == reports::page_key(whole)
+        || whole == ledger::SALT_KEY
+        || key.ends_with(".safetensors")
 }
 
 /// Whether a pool wrote `key`. A team may well keep its corpus in `audio/` or `recordings/`.
@@ -72,7 +101,8 @@ fn is_own(key: &str) -> bool {
 
     match (folder, extension) {
         ("probes", "") => is_hex(name, 16),
-        ("revoked" | "models", "json") | ("checkpoints", "safetensors") => is_hex(name, 12),
+        ("revoked" | "models", "json") => is_hex(name, 12),
+        ("checkpoints", "safetensors") => checkpoints::is_slot(name),
         ("models", "safetensors") => is_hex(name, 64),
         ("difficulty", _) => experience::number_of(key).is_some(),
         ("reports", _) => reports::kind_of(key).is_some(),

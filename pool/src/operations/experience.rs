@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use super::pool::Pool;
 use crate::format::error::PoolError;
 use crate::format::json::{from_json, to_json};
+use crate::format::kind::ObjectKind;
 
 const MAX_BYTES: u64 = 16 << 20;
 /// So that a replica that has just listed can still read.
@@ -37,7 +38,11 @@ impl Pool {
     }
 
     pub async fn read_experience<T: DeserializeOwned>(&self, number: u64) -> Result<T, PoolError> {
-        from_json(&key(number), &self.read(&key(number), MAX_BYTES).await?)
+        from_json(
+            ObjectKind::Experience,
+            &key(number),
+            &self.read(&key(number), MAX_BYTES).await?,
+        )
     }
 
     /// `false` if another has written that number.
@@ -46,15 +51,21 @@ impl Pool {
         number: u64,
         fields: &impl Serialize,
     ) -> Result<bool, PoolError> {
-        if !self.store().create(&key(number), to_json(fields)).await? {
+        if !self
+            .store()
+            .create(&key(number), to_json(ObjectKind::Experience, fields))
+            .await?
+        {
             return Ok(false);
         }
         // A replica that stalled finds its number free again, since that revision has been deleted.
         let numbers = self.experience_numbers().await.unwrap_or_default();
         let latest = numbers.iter().copied().fold(number, u64::max);
-        for old in numbers.into_iter().filter(|old| latest - old >= KEPT) {
-            self.store().delete(&key(old)).await.ok();
-        }
+        let outdated = numbers.into_iter().filter(|old| latest - old >= KEPT);
+        // The next write tries again.
+        self.delete_unless_newer(ObjectKind::Experience, outdated.map(key).collect())
+            .await
+            .ok();
         Ok(latest - number < KEPT)
     }
 }

@@ -13,9 +13,10 @@ use super::pool::Pool;
 use crate::digest::{random_hex, sha256_hex};
 use crate::format::error::PoolError;
 use crate::format::json::{from_json, to_json};
+use crate::format::kind::ObjectKind;
 use crate::keyring::{Keyring, Sealed};
 
-const SALT_KEY: &str = "recordings/salt.json";
+pub(super) const SALT_KEY: &str = "recordings/salt.json";
 
 pub struct Ledger {
     pool: Pool,
@@ -75,7 +76,12 @@ impl Ledger {
             place.chance = rand::random();
             let (taken, key) = ((place.index, place.uses), key(&place.tag, place.uses));
             self.queue.push(Reverse(place));
-            if self.pool.store().create(&key, to_json(&json!({}))).await? {
+            if self
+                .pool
+                .store()
+                .create(&key, to_json(ObjectKind::Ledger, &json!({})))
+                .await?
+            {
                 return Ok(Some(taken));
             }
         }
@@ -99,11 +105,15 @@ fn parse_key(key: &str) -> Option<(&str, u32)> {
 
 /// The salt outlives keys: every run seals it again under the newest one.
 async fn salt(pool: &Pool, keys: &Keyring) -> Result<Vec<u8>, PoolError> {
-    let seal = |salt: &[u8]| to_json(&keys.seal(salt, SALT_KEY.as_bytes()));
+    let seal = |salt: &[u8]| to_json(ObjectKind::Ledger, &keys.seal(salt, SALT_KEY.as_bytes()));
     pool.store()
         .create(SALT_KEY, seal(random_hex(32).as_bytes()))
         .await?;
-    let sealed: Sealed = from_json(SALT_KEY, &pool.read(SALT_KEY, 4096).await?)?;
+    let sealed: Sealed = from_json(
+        ObjectKind::Ledger,
+        SALT_KEY,
+        &pool.read(SALT_KEY, 4096).await?,
+    )?;
     let salt = keys.open(&sealed, SALT_KEY.as_bytes()).map_err(|error| {
         let advice = "or delete this object to forget which recordings were used";
         PoolError::damaged(SALT_KEY, format!("{error}, {advice}"))

@@ -7,9 +7,13 @@ use futures::{StreamExt, TryStreamExt, stream};
 
 use crate::digest::random_hex;
 use crate::format::error::PoolError;
+use crate::format::json;
+use crate::format::kind::ObjectKind;
 use crate::store::{Store, StoreError};
 
 pub(super) const PARALLEL_REQUESTS: usize = 8;
+/// No object whose format shows only in its body is larger, in any format.
+const MAX_STAMPED_BYTES: u64 = 16 << 20;
 
 /// The batches, claims and revocations in a store.
 #[derive(Clone)]
@@ -44,6 +48,44 @@ impl Pool {
             .buffer_unordered(PARALLEL_REQUESTS)
             .try_collect()
             .await?)
+    }
+
+    /// The keys of those `objects` that are in a newer format than this release reads. Costs a read
+    /// for each.
+    pub(super) async fn newer_among(
+        &self,
+        objects: Vec<(ObjectKind, String)>,
+    ) -> Result<Vec<String>, PoolError> {
+        let check = |(kind, key): (ObjectKind, String)| async move {
+            let is_newer = match self.store.get(&key, MAX_STAMPED_BYTES).await {
+                Err(StoreError::TooLarge { .. }) => false,
+                body => body?.is_some_and(|body| json::is_newer(kind, &body)),
+            };
+            Ok::<_, PoolError>(is_newer.then_some(key))
+        };
+        let checks = stream::iter(objects).map(check).buffered(PARALLEL_REQUESTS);
+        let checked: Vec<Option<String>> = checks.try_collect().await?;
+        Ok(checked.into_iter().flatten().collect())
+    }
+
+    pub(super) async fn without_newer(
+        &self,
+        kind: ObjectKind,
+        mut keys: Vec<String>,
+    ) -> Result<Vec<String>, PoolError> {
+        let objects = keys.iter().map(|key| (kind, key.clone())).collect();
+        let newer = self.newer_among(objects).await?;
+        keys.retain(|key| !newer.contains(key));
+        Ok(keys)
+    }
+
+    pub(super) async fn delete_unless_newer(
+        &self,
+        kind: ObjectKind,
+        keys: Vec<String>,
+    ) -> Result<(), PoolError> {
+        self.delete_keys(self.without_newer(kind, keys).await?)
+            .await
     }
 
     pub(super) async fn read(&self, key: &str, limit_bytes: u64) -> Result<Bytes, PoolError> {

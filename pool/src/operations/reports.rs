@@ -9,6 +9,7 @@ use crate::digest::{is_hex, random_hex};
 use crate::format::error::PoolError;
 use crate::format::evaluation::EvaluationReport;
 use crate::format::json::{from_json, to_json};
+use crate::format::kind::ObjectKind::{self, Evaluation, Retraining};
 use crate::format::retraining::RetrainingReport;
 
 const MAX_REPORT_BYTES: u64 = 4 << 20;
@@ -44,43 +45,61 @@ impl Pool {
     ) -> Result<(), PoolError> {
         let (store, key) = (self.store(), new_key(EVALUATION, report.finished_at));
         store.put(&page_key(&key), page.to_owned().into()).await?;
-        store.put(&key, to_json(report)).await?;
-        self.trim_reports(EVALUATION).await
+        store.put(&key, to_json(Evaluation, report)).await?;
+        self.trim_reports(Evaluation).await
     }
 
     pub async fn write_retraining(&self, report: &RetrainingReport) -> Result<(), PoolError> {
         let key = new_key(RETRAINING, report.finished_at);
-        self.store().put(&key, to_json(report)).await?;
-        self.trim_reports(RETRAINING).await
+        self.store().put(&key, to_json(Retraining, report)).await?;
+        self.trim_reports(Retraining).await
     }
 
-    /// One listing, and a read for each report that `known` does not hold already.
+    /// One listing, and a read for each report that `known` does not hold already. Fails if the
+    /// latest retraining is in a newer format: acting on an earlier one would undo a promotion.
     pub async fn latest_reports(&self, known: Latest) -> Result<Latest, PoolError> {
         let listed = self.report_keys().await?;
         let last = |kind| listed.iter().rfind(|key| kind_of(key) == Some(kind));
         let mut latest = Latest {
-            keys: [EVALUATION, RETRAINING].map(|kind| last(kind).cloned()),
+            keys: [Evaluation, Retraining].map(|kind| last(kind).cloned()),
             ..known
         };
         if latest.keys[0] != known.keys[0] {
-            latest.evaluation = match self.read_report(latest.keys[0].as_deref()).await {
-                // Another evaluation mends this, so it must not stop a pool from being stocked.
-                Err(error) if !error.is_transient() => None,
-                read => read?,
-            };
+            latest.evaluation = self.read_evaluation(latest.keys[0].as_deref()).await?;
         }
         if latest.keys[1] != known.keys[1] {
-            latest.retraining = self.read_report(latest.keys[1].as_deref()).await?;
+            latest.retraining = self
+                .read_report(Retraining, latest.keys[1].as_deref())
+                .await?;
         }
         Ok(latest)
     }
 
+    /// The latest evaluation alone, whatever the retrainings hold.
+    pub async fn latest_evaluation(&self) -> Result<Option<EvaluationReport>, PoolError> {
+        let keys = self.report_keys().await?;
+        let last = keys.iter().rfind(|key| kind_of(key) == Some(Evaluation));
+        self.read_evaluation(last.map(String::as_str)).await
+    }
+
+    async fn read_evaluation(
+        &self,
+        key: Option<&str>,
+    ) -> Result<Option<EvaluationReport>, PoolError> {
+        match self.read_report(Evaluation, key).await {
+            // Another evaluation mends this, so it must not stop a pool from being stocked.
+            Err(error) if !error.is_transient() => Ok(None),
+            read => read,
+        }
+    }
+
     async fn read_report<T: DeserializeOwned>(
         &self,
+        kind: ObjectKind,
         key: Option<&str>,
     ) -> Result<Option<T>, PoolError> {
         let Some(key) = key else { return Ok(None) };
-        from_json(key, &self.read(key, MAX_REPORT_BYTES).await?).map(Some)
+        from_json(kind, key, &self.read(key, MAX_REPORT_BYTES).await?).map(Some)
     }
 
     async fn report_keys(&self) -> Result<Vec<String>, PoolError> {
@@ -89,31 +108,37 @@ impl Pool {
         Ok(keys.filter(|key| key.ends_with(".json")).collect())
     }
 
-    async fn trim_reports(&self, kind: &str) -> Result<(), PoolError> {
+    async fn trim_reports(&self, kind: ObjectKind) -> Result<(), PoolError> {
         let mut keys = self.report_keys().await?;
         keys.retain(|key| kind_of(key) == Some(kind));
         keys.truncate(keys.len().saturating_sub(KEPT_REPORTS));
+        let keys = self.without_newer(kind, keys).await?;
         let with_page = |key: String| [page_key(&key), key];
         self.delete_keys(keys.into_iter().flat_map(with_page).collect())
             .await
     }
 }
 
-fn new_key(kind: &str, at: Timestamp) -> String {
+fn new_key(name: &str, at: Timestamp) -> String {
     let (milliseconds, nonce) = (at.as_millisecond(), random_hex(4));
-    format!("reports/{kind}-{milliseconds:013}-{nonce}.json")
+    format!("reports/{name}-{milliseconds:013}-{nonce}.json")
 }
 
-fn page_key(report_key: &str) -> String {
+pub(super) fn page_key(report_key: &str) -> String {
     report_key.replace(".json", ".html")
 }
 
 /// `None` for an object that a pool did not write.
-pub(super) fn kind_of(key: &str) -> Option<&str> {
+pub(super) fn kind_of(key: &str) -> Option<ObjectKind> {
     let (name, extension) = key.strip_prefix("reports/")?.split_once('.')?;
     let [kind, time, nonce] = name.split('-').collect::<Vec<_>>()[..] else {
         return None;
     };
-    let is_own = [EVALUATION, RETRAINING].contains(&kind) && is_hex(time, 13) && is_hex(nonce, 8);
-    (is_own && ["json", "html"].contains(&extension)).then_some(kind)
+    let kind = match kind {
+        EVALUATION => Evaluation,
+        RETRAINING => Retraining,
+        _ => return None,
+    };
+    let is_own = is_hex(time, 13) && is_hex(nonce, 8) && ["json", "html"].contains(&extension);
+    is_own.then_some(kind)
 }

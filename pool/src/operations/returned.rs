@@ -44,7 +44,8 @@ impl Pool {
         keys: &Keyring,
     ) -> Result<(), PoolError> {
         let (run, count) = (Run::named(RUN), clips.len() as u32);
-        let id = BatchId::new(&from.revision, &run, keys, count, from.created);
+        let id = BatchId::new(&from.revision, &run, keys, count, from.created)
+            .raised_to(clips.iter().map(|clip| clip.format));
         // Sources only inform evaluation, so the clips go back with them or without.
         let carry_sources = async {
             let sources = self.sources_of(from, clips, keys).await?;

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::pool::Pool;
 use crate::format::error::PoolError;
 use crate::format::json::to_json;
+use crate::format::kind::ObjectKind;
 use crate::store::Entry;
 
 impl Pool {
@@ -20,16 +21,18 @@ impl Pool {
         Ok(entries.iter().filter_map(revision).collect())
     }
 
-    /// Makes [`Pool::revoked`] return exactly `revisions`.
+    /// Makes [`Pool::revoked`] return exactly `revisions`, and those that a later release revoked
+    /// in a newer format.
     pub async fn set_revoked(&self, revisions: &BTreeSet<String>) -> Result<(), PoolError> {
         let key = |revision: &String| format!("revoked/{revision}.json");
         let stored = self.revoked().await?;
         for revision in revisions.difference(&stored) {
             self.store()
-                .put(&key(revision), to_json(&json!({})))
+                .put(&key(revision), to_json(ObjectKind::Revocation, &json!({})))
                 .await?;
         }
-        self.delete_keys(stored.difference(revisions).map(key).collect())
+        let lifted = stored.difference(revisions).map(key).collect();
+        self.delete_unless_newer(ObjectKind::Revocation, lifted)
             .await
     }
 }

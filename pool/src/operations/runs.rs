@@ -6,6 +6,7 @@ use super::pool::Pool;
 use crate::digest::random_hex;
 use crate::format::error::PoolError;
 use crate::format::json::{from_json, to_json};
+use crate::format::kind::ObjectKind;
 use crate::format::run::Run;
 
 #[derive(Serialize, Deserialize)]
@@ -22,12 +23,14 @@ impl Run {
     ) -> Result<Self, PoolError> {
         let key = format!("runs/{revision}-{clips}.json");
         let name = match pool.store().get(&key, 1024).await? {
-            Some(body) => from_json::<Marker>(&key, &body)?.name,
+            Some(body) => from_json::<Marker>(ObjectKind::Run, &key, &body)?.name,
             None => {
                 let marker = Marker {
                     name: random_hex(16),
                 };
-                pool.store().put(&key, to_json(&marker)).await?;
+                pool.store()
+                    .put(&key, to_json(ObjectKind::Run, &marker))
+                    .await?;
                 marker.name
             }
         };
@@ -39,7 +42,8 @@ impl Run {
     /// After this, the same request starts a new run.
     pub async fn finish(&self, pool: &Pool) -> Result<(), PoolError> {
         if let Some(key) = &self.marker_key {
-            pool.store().delete(key).await?;
+            pool.delete_unless_newer(ObjectKind::Run, vec![key.clone()])
+                .await?;
         }
         Ok(())
     }

@@ -7,7 +7,8 @@ use super::pool::Pool;
 use crate::format::batch_id::BatchId;
 use crate::format::clip::{ClipSource, StoredClip};
 use crate::format::error::PoolError;
-use crate::format::json::{from_json, to_json};
+use crate::format::json::{from_json, to_json_in};
+use crate::format::kind::ObjectKind;
 use crate::format::record::join;
 use crate::keyring::Keyring;
 
@@ -49,7 +50,10 @@ impl Pool {
     ) -> Result<(), PoolError> {
         let key = id.sources_key();
         let sealed = keys.seal(&files.concat(), key.as_bytes());
-        Ok(self.store().put(&key, to_json(&sealed)).await?)
+        Ok(self
+            .store()
+            .put(&key, to_json_in(id.format(), &sealed))
+            .await?)
     }
 
     pub(super) async fn read_source_files(
@@ -62,7 +66,8 @@ impl Pool {
         let Some(body) = self.store().get(&key, 2 * MAX_AUDIO_BYTES).await? else {
             return Ok(None);
         };
-        let mut all = Bytes::from(keys.open(&from_json(&key, &body)?, key.as_bytes())?);
+        let mut all =
+            Bytes::from(keys.open(&from_json(ObjectKind::Batch, &key, &body)?, key.as_bytes())?);
         if all.len() != sizes_bytes.iter().sum::<usize>() {
             return Err(PoolError::damaged(&key, "it is not as long as its batch"));
         }

@@ -6,12 +6,19 @@ use jiff::Timestamp;
 use super::pool::Pool;
 use crate::digest::{is_hex, sha256_hex};
 use crate::format::error::PoolError;
-use crate::format::json::{from_json, to_json};
+use crate::format::json::{from_json, to_json_in};
+use crate::format::kind::ObjectKind;
 use crate::format::model_version::{ModelVersion, Role, TunedModel};
 
 /// The most that S3 takes in one PUT.
 pub(super) const MAX_WEIGHTS_BYTES: u64 = 5 << 30;
 const MAX_VERSION_BYTES: u64 = 1 << 20;
+
+#[derive(Default)]
+struct Versions {
+    readable: Vec<(String, ModelVersion)>,
+    has_newer: bool,
+}
 
 impl Pool {
     /// Returns the checksum by which a version names these weights.
@@ -35,7 +42,7 @@ impl Pool {
 
     /// Returns the version's id.
     pub async fn write_version(&self, version: &ModelVersion) -> Result<String, PoolError> {
-        let body = to_json(version);
+        let body = to_json_in(version.format(), version);
         let id = version_id(&body);
         self.store().create(&version_key(&id), body).await?;
         Ok(id)
@@ -52,20 +59,29 @@ impl Pool {
         if version_id(&body) != id {
             return Err(PoolError::damaged(&key, "it has been changed"));
         }
-        from_json(&key, &body)
+        from_json(ObjectKind::ModelVersion, &key, &body)
     }
 
-    /// Every version with its id, oldest first.
+    /// Every version that this release reads, with its id, oldest first.
     pub async fn versions(&self) -> Result<Vec<(String, ModelVersion)>, PoolError> {
-        let mut versions = Vec::new();
+        Ok(self.list_versions().await?.readable)
+    }
+
+    async fn list_versions(&self) -> Result<Versions, PoolError> {
+        let mut versions = Versions::default();
         for entry in self.store().list("models/").await? {
             let file = entry.key.strip_prefix("models/");
             let id = file.and_then(|file| file.strip_suffix(".json"));
             if let Some(id) = id.filter(|id| is_hex(id, 12)) {
-                versions.push((id.to_owned(), self.read_version(id).await?));
+                match self.read_version(id).await {
+                    Err(PoolError::NewerFormat { .. }) => versions.has_newer = true,
+                    read => versions.readable.push((id.to_owned(), read?)),
+                }
             }
         }
-        versions.sort_by_key(|(_, version)| version.created_at);
+        versions
+            .readable
+            .sort_by_key(|(_, version)| version.created_at);
         Ok(versions)
     }
 
@@ -112,11 +128,15 @@ impl Pool {
         }
     }
 
-    /// Deletes versions, and the weights that no remaining version shares.
+    /// Deletes versions, and the weights that no remaining version shares. A version in a newer
+    /// format stays, and so do all weights, since it may share any of them.
     pub async fn delete_versions(&self, ids: &[String]) -> Result<(), PoolError> {
+        let versions = self.list_versions().await?;
         let (gone, kept): (Vec<_>, Vec<_>) =
-            (self.versions().await?.into_iter()).partition(|(id, _)| ids.contains(id));
-        let is_shared = |model: &&TunedModel| kept.iter().any(|(_, v)| v.models.contains(model));
+            (versions.readable.into_iter()).partition(|(id, _)| ids.contains(id));
+        let is_shared = |model: &&TunedModel| {
+            versions.has_newer || kept.iter().any(|(_, v)| v.models.contains(model))
+        };
         let models = gone.iter().flat_map(|(_, version)| &version.models);
         let weights = models.filter(|model| !is_shared(model) && is_hex(&model.sha256, 64));
         let weights = weights.map(|model| weights_key(&model.sha256)).collect();

@@ -3,6 +3,7 @@
 mod clips;
 mod closed_loop;
 mod faults;
+mod newer;
 mod recording;
 mod suite;
 
