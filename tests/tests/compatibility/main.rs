@@ -9,6 +9,7 @@ mod metrics;
 mod rust;
 mod serving;
 mod stored_pool;
+mod widget;
 
 use std::collections::BTreeSet;
 use std::path::Path;
