@@ -75,6 +75,7 @@ fn every_design_is_generated_served_and_solved_in_chromium() {
         desk.run(&format!("--count {rounds} --audition audition"))
             .ok();
         let (stock, clips) = (Stock::on_disk(), desk.stored());
+        assert!(desk.auditioned()[0]["script"]["pieces"][0].is_object());
         clips
             .iter()
             .for_each(|clip| check_layout(&desk, design, clip));

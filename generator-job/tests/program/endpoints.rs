@@ -68,6 +68,7 @@ impl Transcriber {
             .env("CAPTCHAPOOL_ENDPOINT_KEY_0", KEY));
         assert!(!format!("{ran:?}").contains(KEY));
         let report = serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{ran:?}"));
+        hold_json("generator evaluate", &report);
         (ran, report)
     }
 }

@@ -16,6 +16,7 @@ fn the_default_recipe_makes_synthesised_clips_that_a_held_out_whisper_does_not_s
     let logs = ran.stderr.clone();
     let printed = ran.ok();
     let summary: Value = serde_json::from_str(&printed).unwrap();
+    hold_json("generator generate", &summary);
     assert_eq!(summary["admitted"], 2);
     assert_eq!(summary["recognisers"][3]["name"], "openai/whisper-small");
     assert_eq!(summary["recognisers"][3]["solvedAdmitted"], 0);

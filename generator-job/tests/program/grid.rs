@@ -45,6 +45,7 @@ fn tiles_are_learnt_from_folders_perturbed_judged_and_picked_in_chromium() {
 
     desk.run("--count 3 --audition audition").ok();
     let clips = desk.stored();
+    assert!(desk.auditioned().len() >= clips.len());
     for clip in &clips {
         assert_eq!(clip.secret.origin, trained["version"]);
         let served = pixels(&split_picture(&clip.wav).1.unwrap());

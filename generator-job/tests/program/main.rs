@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
+use captchapool_tests::promises::hold_json;
 use captchapool_tests::{
     Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
 };
@@ -99,7 +100,11 @@ impl Desk {
     }
 
     fn json(&self, arguments: &str) -> Value {
-        serde_json::from_str(&run(self.on_store(arguments).arg("--json")).ok()).unwrap()
+        let value =
+            serde_json::from_str(&run(self.on_store(arguments).arg("--json")).ok()).unwrap();
+        let subcommand = arguments.split(' ').next().unwrap();
+        hold_json(&format!("generator {subcommand}"), &value);
+        value
     }
 
     fn generate(&self, flags: &str) -> Command {
@@ -144,6 +149,7 @@ impl Desk {
         index
             .lines()
             .map(|line| serde_json::from_str(line).unwrap())
+            .inspect(|line| hold_json("generator audition", line))
             .collect()
     }
 }

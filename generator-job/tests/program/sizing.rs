@@ -10,6 +10,7 @@ fn size_measures_a_few_clips_and_leaves_nothing_behind() {
     );
     let printed = run(command.env("TMPDIR", desk.path("tmp"))).ok();
     let found: Value = serde_json::from_str(&printed).unwrap();
+    hold_json("generator size", &found);
 
     let figure = |name: &str| found["costs"][name].as_f64().unwrap();
     assert_eq!(found["run"]["admitted"], 1);

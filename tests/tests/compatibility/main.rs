@@ -4,6 +4,7 @@
 mod entries;
 mod flags;
 mod interfaces;
+mod json;
 mod manifests;
 mod metrics;
 mod rust;
