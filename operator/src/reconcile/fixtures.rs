@@ -31,9 +31,13 @@ pub fn access() -> Access {
 }
 
 pub fn settings() -> Settings {
+    settings_with("")
+}
+
+pub fn settings_with(flags: &str) -> Settings {
     let line = "operator --generator-image=cpu --generator-cuda-image=cuda --pod-name=a \
                 --pod-namespace=b";
-    Settings::parse_from(line.split(' '))
+    Settings::parse_from(line.split(' ').chain(flags.split_whitespace()))
 }
 
 /// The manifest that a Deployment's pods get in this annotation, as their program reads it.

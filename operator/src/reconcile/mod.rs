@@ -10,6 +10,8 @@ mod findings;
 #[cfg(test)]
 mod fixtures;
 mod gateway;
+#[cfg(test)]
+mod golden;
 mod job;
 mod listener;
 mod observe;

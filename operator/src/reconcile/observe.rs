@@ -154,7 +154,7 @@ fn destination(pool: &CaptchaPool) -> String {
     hash(json!([pool.store_uri(), pool.spec.storage.endpoint]).to_string())
 }
 
-fn template(
+pub fn template(
     pool: &CaptchaPool,
     promoted: Option<&str>,
     access: &Access,

@@ -1,7 +1,7 @@
 //! Keeps a pool's gateway deployed, or removed.
 
-mod guests;
-mod objects;
+pub mod guests;
+pub mod objects;
 
 use captchapool_crds::CaptchaPool;
 use captchapool_crds::spec::{Gateway, Sip, network};

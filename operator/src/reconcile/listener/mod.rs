@@ -1,6 +1,6 @@
 //! Keeps a listener deployed for a `SpokenRepeat` pool, and for no other.
 
-mod objects;
+pub mod objects;
 
 pub use objects::url;
 
