@@ -25,7 +25,7 @@ ROUNDS ?= 1
 PARTS ?= speed memory strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd promises reference bench dist cluster cluster-stop
+.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd docs promises reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
@@ -96,8 +96,13 @@ crd: setup
 	cargo build $(CARGO_FLAGS) --examples
 	$(PROGRAMS)/examples/crd > charts/captchapool/files/crd.yaml
 
+# A component's series are written by the test that holds them to their snapshot.
+docs: build
+	CAPTCHAPOOL_REWRITE_DOCS=1 cargo test $(CARGO_FLAGS) --test reference
+	CAPTCHAPOOL_REWRITE_DOCS=1 cargo test $(CARGO_FLAGS) --lib --test compatibility metrics_are_as_promised
+
 promises: build
-	CAPTCHAPOOL_APPEND_PROMISES=1 cargo test $(CARGO_FLAGS) --no-fail-fast --lib --test compatibility promised
+	CAPTCHAPOOL_APPEND_PROMISES=1 CAPTCHAPOOL_REWRITE_DOCS=1 cargo test $(CARGO_FLAGS) --no-fail-fast --lib --test compatibility promised
 
 reference: models peer
 	$(PEER)/python bench/reference.py

@@ -3,10 +3,13 @@
 pub mod browser;
 pub mod cluster;
 pub mod gateway;
+pub mod help;
 pub mod promises;
 pub mod proxy;
 pub mod redis;
+pub mod reference;
 pub mod s3;
+pub mod scrape;
 mod service;
 pub mod spec_cases;
 

@@ -6,11 +6,11 @@ use parking_lot::Mutex;
 use serde_json::Value;
 
 use crate::in_repo;
+use crate::reference::series;
+use crate::scrape::{ENUMERATED_LABELS, Sample, samples};
 
 /// Set by `make promises`.
 const APPEND: &str = "CAPTCHAPOOL_APPEND_PROMISES";
-/// Labels whose values are a fixed set, which queries select by.
-const ENUMERATED_LABELS: [&str; 3] = ["reason", "result", "verdict"];
 /// The type of a key that an object lacks.
 const ABSENT: &str = "absent";
 
@@ -57,22 +57,15 @@ pub fn additions(
     ))
 }
 
-/// Holds the series on a `/metrics` page: their names, types and labels.
+/// Holds the series on a `/metrics` page: their names, types and labels, and their part of the
+/// reference.
 #[track_caller]
 pub fn hold_metrics(program: &str, page: &str) {
-    let types: BTreeMap<&str, &str> = (page.lines())
-        .filter_map(|line| line.strip_prefix("# TYPE ")?.split_once(' '))
-        .collect();
     let mut entries = Vec::new();
-    for sample in page.lines().filter(|line| !line.starts_with('#')) {
-        let (series, _) = sample.rsplit_once(' ').expect("a sample has a value");
-        let (name, labels) = series.split_once('{').unwrap_or((series, ""));
-        let labels: BTreeMap<&str, &str> = (labels.trim_end_matches(['"', '}']).split("\","))
-            .filter_map(|label| label.split_once("=\""))
-            .collect();
-        let kind = (types.get(name))
-            .or_else(|| types.get(name.rsplit_once('_')?.0))
-            .expect("a series has a type");
+    for sample in samples(page) {
+        let Sample {
+            name, kind, labels, ..
+        } = sample;
         let names: Vec<&str> = labels.keys().copied().collect();
         entries.push(format!("{name} {kind} {{{}}}", names.join(",")));
         for (label, value) in labels {
@@ -83,6 +76,7 @@ pub fn hold_metrics(program: &str, page: &str) {
     }
     let name = format!("metrics-{program}");
     hold(PROGRAMS_KEEP_WORKING, &name, entries);
+    series::hold(program, page);
 }
 
 /// The snapshot of a JSON output, whose `name` is like `generator evaluate`.
