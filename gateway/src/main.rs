@@ -1,28 +1,45 @@
 //! Serves each clip of a pool once, and verifies the tokens that answers earn.
 
+#[path = "flow/answer.rs"]
 mod answers;
+#[path = "risk/behaviour/mod.rs"]
 mod behaviour;
+#[path = "flow/challenge.rs"]
 mod challenges;
+#[path = "risk/client.rs"]
 mod client;
+#[path = "config/live.rs"]
 mod config;
+#[path = "risk/difficulty/mod.rs"]
 mod difficulty;
 mod http;
 mod metrics;
+#[path = "config/pool.rs"]
 mod pools;
+#[path = "flow/puzzle.rs"]
 mod puzzles;
+#[path = "flow/recording.rs"]
 mod recordings;
 mod refusal;
+#[path = "seal.rs"]
 mod sealer;
 mod serve;
+#[path = "config/settings.rs"]
 mod settings;
+#[path = "supply/buffer.rs"]
 mod shelf;
 mod sip;
+#[path = "config/sites.rs"]
 mod sites;
 mod state;
+#[path = "supply/claimer.rs"]
 mod supply;
+#[path = "flow/test_keys.rs"]
 mod test_keys;
 mod tls;
+#[path = "flow/token.rs"]
 mod tokens;
+#[path = "risk/work.rs"]
 mod work;
 
 use std::io::IsTerminal;

@@ -5,6 +5,7 @@ mod demo;
 mod extract;
 mod media;
 mod recording;
+#[path = "middleware.rs"]
 mod reply;
 mod siteverify;
 mod visitor;

@@ -5,9 +5,12 @@ mod call;
 mod dialog;
 mod keypad;
 mod media;
+#[path = "addresses.rs"]
 mod policy;
+#[path = "../flow/keying.rs"]
 mod quiz;
 mod sdp;
+#[path = "server.rs"]
 mod switchboard;
 mod transport;
 mod wire;

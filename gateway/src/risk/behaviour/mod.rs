@@ -6,6 +6,7 @@ mod heuristics;
 mod model;
 pub mod simulated;
 mod svm;
+#[path = "../../train.rs"]
 mod training;
 
 pub use features::{Behaviour, Event, Trace};

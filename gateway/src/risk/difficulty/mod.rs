@@ -1,6 +1,7 @@
 //! Which pool a visitor gets, at what price. For a site that opts in, Q-learning chooses among its
 //! levels, after Chandra and others' Aura-CAPTCHA.
 
+#[path = "../../config/difficulty.rs"]
 mod ladder;
 mod policy;
 mod shared;
