@@ -1,46 +1,20 @@
 //! Serves each clip of a pool once, and verifies the tokens that answers earn.
 
-#[path = "flow/answer.rs"]
-mod answers;
-#[path = "risk/behaviour/mod.rs"]
-mod behaviour;
-#[path = "flow/challenge.rs"]
-mod challenges;
-#[path = "risk/client.rs"]
-mod client;
-#[path = "config/live.rs"]
+mod clock;
 mod config;
-#[path = "risk/difficulty/mod.rs"]
-mod difficulty;
+mod flow;
 mod http;
+mod id;
 mod metrics;
-#[path = "config/pool.rs"]
-mod pools;
-#[path = "flow/puzzle.rs"]
-mod puzzles;
-#[path = "flow/recording.rs"]
-mod recordings;
 mod refusal;
-#[path = "seal.rs"]
-mod sealer;
+mod risk;
+mod seal;
 mod serve;
-#[path = "config/settings.rs"]
-mod settings;
-#[path = "supply/buffer.rs"]
-mod shelf;
 mod sip;
-#[path = "config/sites.rs"]
-mod sites;
 mod state;
-#[path = "supply/claimer.rs"]
 mod supply;
-#[path = "flow/test_keys.rs"]
-mod test_keys;
 mod tls;
-#[path = "flow/token.rs"]
-mod tokens;
-#[path = "risk/work.rs"]
-mod work;
+mod train;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -49,8 +23,10 @@ use captchapool_pool::PoolError;
 use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
-use serve::{Gateway, Service};
-use settings::Flags;
+use clock::Clock;
+use config::Flags;
+use risk::difficulty;
+use serve::Service;
 
 /// Serves audio CAPTCHAs from a pool, each of them once.
 ///
@@ -63,7 +39,7 @@ enum Cli {
     /// Print the OpenAPI document
     Openapi,
     /// Fit the score of suspicion to your own labelled log, and store it as a version
-    TrainBehaviour(behaviour::TrainFlags),
+    TrainBehaviour(train::TrainFlags),
     /// Compare adaptive difficulty with each fixed one, on made-up visitors
     SimulateDifficulty {
         /// The same seed gives the same table
@@ -96,7 +72,7 @@ async fn main() -> ExitCode {
 }
 
 async fn serve(flags: Flags) -> ExitCode {
-    match Service::open(flags).await {
+    match Service::open(flags, Clock::system()).await {
         Err(error) => fail(&error, 2),
         Ok(service) => {
             (service.run().await).map_or_else(|error| fail(&error, 1), |()| ExitCode::SUCCESS)
@@ -117,7 +93,7 @@ fn start_logs() {
     let logs = tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_writer(std::io::stderr);
-    if settings::is_in_pod() {
+    if config::is_in_pod() {
         logs.json().flatten_event(true).init();
     } else {
         let is_terminal = std::io::stderr().is_terminal();

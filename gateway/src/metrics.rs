@@ -1,20 +1,17 @@
 //! The metrics in `docs/metrics.md`. No label says anything of a visitor or an answer.
 
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use captchapool_pool::Finding;
-use prometheus_client::encoding::{EncodeLabelSet, text};
+use prometheus_client::encoding::EncodeLabelSet;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
-use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use crate::pools::Served;
+use crate::config::PoolSettings;
 use crate::refusal::Refusal;
-use crate::sip::Ending;
-use crate::{Gateway, work};
 
 const SOLVE_SECONDS: [u16; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256, 600];
 
@@ -29,10 +26,10 @@ struct ClipLabels {
 }
 
 impl ClipLabels {
-    fn new(served: &Served, revision: &str) -> Self {
+    fn new(pool: &PoolSettings, revision: &str) -> Self {
         Self {
-            pool: pool_label(served),
-            design: format!("{:?}", served.settings.challenge.design),
+            pool: pool_label(pool),
+            design: format!("{:?}", pool.challenge.design),
             revision: revision.to_owned(),
         }
     }
@@ -49,6 +46,39 @@ pub enum Answer {
     Passed(Duration),
     Failed,
     Skipped,
+}
+
+/// How a call ended, as the `calls` metric names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CallResult {
+    Allowed,
+    Denied,
+    Passed,
+    Failed,
+    HungUp,
+    /// The caller passed, and the peer would not transfer them.
+    NotTransferred,
+    /// The call asked for something that the gateway does not do, or may not.
+    Unacceptable,
+    /// Too many calls, no clip, or the gateway is stopping.
+    Unavailable,
+}
+
+impl CallResult {
+    pub const NAMES: [(Self, &str); 8] = [
+        (Self::Allowed, "allowed"),
+        (Self::Denied, "denied"),
+        (Self::Passed, "passed"),
+        (Self::Failed, "failed"),
+        (Self::HungUp, "hung_up"),
+        (Self::NotTransferred, "not_transferred"),
+        (Self::Unacceptable, "unacceptable"),
+        (Self::Unavailable, "unavailable"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
 }
 
 pub struct Metrics {
@@ -86,24 +116,24 @@ impl Metrics {
         };
         // A counter that first appears at 1 has no increase for an alert to see.
         for refusal in Refusal::ALL {
-            let _ = (metrics.refusals).get_or_create(&[("reason", refusal.status_and_code().1)]);
+            let _ = (metrics.refusals).get_or_create(&[("reason", refusal.code())]);
         }
         for result in ["passed", "refused", "error"] {
             let _ = metrics.verifications.get_or_create(&[("result", result)]);
         }
-        for (_, result) in Ending::NAMES {
+        for (_, result) in CallResult::NAMES {
             let _ = metrics.calls.get_or_create(&[("result", result)]);
         }
         metrics
     }
 
-    pub fn count_call(&self, ending: Ending) {
-        self.calls.get_or_create(&[("result", ending.name())]).inc();
+    pub fn count_call(&self, result: CallResult) {
+        self.calls.get_or_create(&[("result", result.name())]).inc();
     }
 
     /// Starts a revision's series at zero.
-    pub fn introduce(&self, served: &Served, revision: &str) {
-        let clips = ClipLabels::new(served, revision);
+    pub fn introduce(&self, pool: &PoolSettings, revision: &str) {
+        let clips = ClipLabels::new(pool, revision);
         let _ = self.challenges.get_or_create(&clips);
         let _ = self.solve_seconds.get_or_create(&clips);
         for result in ["passed", "failed", "skipped"] {
@@ -112,22 +142,19 @@ impl Metrics {
                 clips: clips.clone(),
             });
         }
-        for (finding, _) in Finding::NAMES
-            .iter()
-            .filter(|_| served.settings.listener.is_some())
-        {
-            self.recordings_with(served, *finding);
+        for (finding, _) in Finding::NAMES.iter().filter(|_| pool.listener.is_some()) {
+            self.recordings_with(pool, *finding);
         }
     }
 
-    pub fn count_challenge(&self, served: &Served, revision: &str) {
+    pub fn count_challenge(&self, pool: &PoolSettings, revision: &str) {
         self.challenges
-            .get_or_create(&ClipLabels::new(served, revision))
+            .get_or_create(&ClipLabels::new(pool, revision))
             .inc();
     }
 
-    pub fn count_answer(&self, served: &Served, revision: &str, answer: Answer) {
-        let clips = ClipLabels::new(served, revision);
+    pub fn count_answer(&self, pool: &PoolSettings, revision: &str, answer: Answer) {
+        let clips = ClipLabels::new(pool, revision);
         let result = match answer {
             Answer::Passed(time) => {
                 self.solve_seconds
@@ -143,13 +170,13 @@ impl Metrics {
             .inc();
     }
 
-    pub fn count_recording(&self, served: &Served, finding: Finding) {
-        self.recordings_with(served, finding).inc();
+    pub fn count_recording(&self, pool: &PoolSettings, finding: Finding) {
+        self.recordings_with(pool, finding).inc();
     }
 
-    fn recordings_with(&self, served: &Served, finding: Finding) -> Counter {
+    fn recordings_with(&self, pool: &PoolSettings, finding: Finding) -> Counter {
         let labels = [
-            ("pool", pool_label(served)),
+            ("pool", pool_label(pool)),
             ("result", finding.name().into()),
         ];
         self.recordings.get_or_create_owned(&labels)
@@ -177,118 +204,57 @@ impl Metrics {
             .get_or_create(&label)
             .observe(time.as_secs_f64());
     }
-}
 
-type Reading = (&'static str, &'static str, fn(&Gateway, &Served) -> usize);
-
-const POOL_GAUGES: [Reading; 5] = [
-    (
-        "held_clips",
-        "Clips claimed and not handed out",
-        |_, served| served.shelf.count(),
-    ),
-    ("audio_bytes", "Audio in memory", |_, served| {
-        served.shelf.audio_bytes()
-    }),
-    (
-        "audio_limit_bytes",
-        "The audio at which claiming stops",
-        |_, served| served.shelf.audio_limit_bytes,
-    ),
-    ("store_up", "Whether the store answers", |_, served| {
-        served.store_up.get() as usize
-    }),
-    (
-        "work",
-        "Hashes that a clip costs a client with no failures",
-        |gateway, served| {
-            let scarcity = served.shelf.scarcity.load(Relaxed);
-            work::price(gateway.settings.gateway.work, 0, scarcity) as usize
-        },
-    ),
-];
-
-impl Gateway {
-    pub fn metrics_page(&self) -> Result<String, std::fmt::Error> {
-        let own = &self.metrics;
-        let mut all = Registry::with_prefix("captchapool_gateway");
-        all.register("challenges", "Clips handed out", own.challenges.clone());
-        all.register("answers", "How challenges ended", own.answers.clone());
+    /// The series that name their own pool.
+    pub fn register_by_pool(&self, all: &mut Registry, has_listener: bool) {
+        all.register("challenges", "Clips handed out", self.challenges.clone());
+        all.register("answers", "How challenges ended", self.answers.clone());
         all.register(
             "solve_seconds",
             "Time from a clip to its right answer",
-            own.solve_seconds.clone(),
+            self.solve_seconds.clone(),
         );
-        if self
-            .pools
-            .iter()
-            .any(|served| served.settings.listener.is_some())
-        {
+        if has_listener {
             all.register(
                 "recordings",
                 "What listeners made of recordings",
-                own.recordings.clone(),
+                self.recordings.clone(),
             );
         }
-        for (name, help, read) in POOL_GAUGES {
-            let gauges = Family::<Label<String>, Gauge>::default();
-            for served in &self.pools {
-                gauges
-                    .get_or_create(&[("pool", pool_label(served))])
-                    .set(read(self, served) as i64);
-            }
-            all.register(name, help, gauges);
-        }
-        self.register_own(
-            all.sub_registry_with_label(("pool".into(), pool_label(self.own()).into())),
-        );
-        let mut page = String::new();
-        text::encode(&mut page, &all).map(|()| page)
     }
 
-    /// What belongs to no one pool goes under the name of the gateway's own.
-    fn register_own(&self, all: &mut Registry) {
-        let own = &self.metrics;
-        all.register("refusals", "Requests refused", own.refusals.clone());
-        all.register("verifications", "Tokens checked", own.verifications.clone());
+    /// The series that belong to no one pool.
+    pub fn register_overall(&self, all: &mut Registry, has_levels: bool, has_calls: bool) {
+        all.register("refusals", "Requests refused", self.refusals.clone());
+        all.register(
+            "verifications",
+            "Tokens checked",
+            self.verifications.clone(),
+        );
         all.register(
             "request_seconds",
             "Time to reply",
-            own.request_seconds.clone(),
+            self.request_seconds.clone(),
         );
-        all.register("suspicion", "The scores of answers", own.suspicion.clone());
-        if self.config.get().sites.any_adapts() {
+        all.register("suspicion", "The scores of answers", self.suspicion.clone());
+        if has_levels {
             all.register(
                 "levels",
                 "Challenges begun at each level of difficulty",
-                own.levels.clone(),
+                self.levels.clone(),
             );
         }
-        if self.settings.sip.is_some() {
-            all.register("calls", "How telephone calls ended", own.calls.clone());
+        if has_calls {
+            all.register("calls", "How telephone calls ended", self.calls.clone());
             all.register(
                 "open_calls",
                 "Calls being challenged",
-                own.open_calls.clone(),
+                self.open_calls.clone(),
             );
-        }
-        for (name, help, holds) in [
-            (
-                "state_up",
-                "Whether Redis answers",
-                self.state.epoch().is_ok(),
-            ),
-            (
-                "config_valid",
-                "Whether the keys and sites files are in use",
-                self.config.is_valid(),
-            ),
-        ] {
-            all.register(name, help, ConstGauge::new(i64::from(holds)));
         }
     }
 }
 
-fn pool_label(served: &Served) -> String {
-    served.settings.name.replace(['"', '\\', '\n'], "_")
+pub fn pool_label(pool: &PoolSettings) -> String {
+    pool.name.replace(['"', '\\', '\n'], "_")
 }

@@ -1,7 +1,5 @@
 //! Why a request gets no clip, no audio or no verdict.
 
-use axum::http::StatusCode;
-
 use crate::state::StateError;
 
 /// The numbers are seconds, for Retry-After.
@@ -70,27 +68,28 @@ impl Refusal {
         Self::NotFound,
     ];
 
-    pub fn status_and_code(&self) -> (StatusCode, &'static str) {
+    /// As replies and metrics name it.
+    pub fn code(&self) -> &'static str {
         match self {
-            Self::BadRequest(_) => (StatusCode::BAD_REQUEST, "bad-request"),
-            Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "too-large"),
-            Self::UnknownSitekey => (StatusCode::BAD_REQUEST, "unknown-sitekey"),
-            Self::UnknownPool => (StatusCode::BAD_REQUEST, "unknown-pool"),
-            Self::BadRecording(_) => (StatusCode::UNPROCESSABLE_ENTITY, "bad-recording"),
-            Self::ListenerBusy => (StatusCode::SERVICE_UNAVAILABLE, "listener-busy"),
-            Self::ListenerUnavailable => (StatusCode::SERVICE_UNAVAILABLE, "listener-unavailable"),
-            Self::OriginNotAllowed => (StatusCode::FORBIDDEN, "origin-not-allowed"),
-            Self::TestKeyFails => (StatusCode::FORBIDDEN, "test-key-fails"),
-            Self::InvalidWork => (StatusCode::BAD_REQUEST, "invalid-work"),
-            Self::StalePuzzle => (StatusCode::CONFLICT, "stale-puzzle"),
-            Self::RateLimited(_) => (StatusCode::TOO_MANY_REQUESTS, "rate-limited"),
-            Self::SiteRateLimited(_) => (StatusCode::TOO_MANY_REQUESTS, "site-rate-limited"),
-            Self::PoolEmpty(_) => (StatusCode::SERVICE_UNAVAILABLE, "pool-empty"),
-            Self::AtCapacity => (StatusCode::SERVICE_UNAVAILABLE, "at-capacity"),
-            Self::StateUnavailable => (StatusCode::SERVICE_UNAVAILABLE, "state-unavailable"),
-            Self::ChallengeGone => (StatusCode::GONE, "challenge-gone"),
-            Self::NoMoreTime => (StatusCode::CONFLICT, "no-more-time"),
-            Self::NotFound => (StatusCode::NOT_FOUND, "not-found"),
+            Self::BadRequest(_) => "bad-request",
+            Self::TooLarge => "too-large",
+            Self::UnknownSitekey => "unknown-sitekey",
+            Self::UnknownPool => "unknown-pool",
+            Self::BadRecording(_) => "bad-recording",
+            Self::ListenerBusy => "listener-busy",
+            Self::ListenerUnavailable => "listener-unavailable",
+            Self::OriginNotAllowed => "origin-not-allowed",
+            Self::TestKeyFails => "test-key-fails",
+            Self::InvalidWork => "invalid-work",
+            Self::StalePuzzle => "stale-puzzle",
+            Self::RateLimited(_) => "rate-limited",
+            Self::SiteRateLimited(_) => "site-rate-limited",
+            Self::PoolEmpty(_) => "pool-empty",
+            Self::AtCapacity => "at-capacity",
+            Self::StateUnavailable => "state-unavailable",
+            Self::ChallengeGone => "challenge-gone",
+            Self::NoMoreTime => "no-more-time",
+            Self::NotFound => "not-found",
         }
     }
 
@@ -110,7 +109,7 @@ impl From<StateError> for Refusal {
     fn from(error: StateError) -> Self {
         match error {
             StateError::Down => Self::StateUnavailable,
-            StateError::Full => Self::AtCapacity,
+            StateError::Full | StateError::Contended => Self::AtCapacity,
         }
     }
 }

@@ -12,7 +12,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::Sha256;
 
-use crate::state::Id;
+use crate::clock::Clock;
+use crate::id::Id;
 
 const NONCE_BYTES: usize = 24;
 const MAX_TICKET_BYTES: usize = 2048;
@@ -30,6 +31,7 @@ pub struct Sealer {
     /// Never empty.
     keys: Vec<Key>,
     outgoing: Option<(Key, Instant)>,
+    clock: Clock,
 }
 
 /// Sealed text for a client to bring back. Its id is unpredictable, and cannot be changed.
@@ -39,25 +41,26 @@ pub struct Ticket {
 }
 
 impl Sealer {
-    pub fn new(keys: &Keyring) -> Self {
+    pub fn new(keys: &Keyring, clock: Clock) -> Self {
         let pairs = keys
             .derive("gateway cipher")
             .zip(keys.derive("gateway tag"));
         Self {
             keys: pairs.map(|(cipher, tag)| Key { cipher, tag }).collect(),
             outgoing: None,
+            clock,
         }
     }
 
     /// Goes on sealing with `old`'s key for a while, unless that has been removed.
-    pub fn succeed(&mut self, old: &Self, now: Instant) {
-        let key = *old.sealing_key(now);
+    pub fn succeed(&mut self, old: &Self) {
+        let (key, now) = (*old.sealing_key(), self.clock.instant());
         self.outgoing = (self.keys.contains(&key)).then_some((key, now + ROTATION_DELAY));
     }
 
-    fn sealing_key(&self, now: Instant) -> &Key {
+    fn sealing_key(&self) -> &Key {
         match &self.outgoing {
-            Some((key, until)) if now < *until => key,
+            Some((key, until)) if self.clock.instant() < *until => key,
             _ => &self.keys[0],
         }
     }
@@ -66,7 +69,7 @@ impl Sealer {
     pub fn seal(&self, context: &[u8], content: &impl Serialize) -> Vec<u8> {
         let nonce: [u8; NONCE_BYTES] = rand::random();
         let msg = &serde_json::to_vec(content).expect("sealed types have no map with odd keys");
-        let key = &self.sealing_key(Instant::now()).cipher;
+        let key = &self.sealing_key().cipher;
         let ciphertext = XChaCha20Poly1305::new(key.into())
             .encrypt(&nonce.into(), Payload { msg, aad: context })
             .expect("the cipher refuses only messages of hundreds of gigabytes");
@@ -103,7 +106,7 @@ impl Sealer {
 
     /// A name for `subject` from which it cannot be guessed without the key.
     pub fn tag(&self, subject: &[u8]) -> Id {
-        let key = &self.sealing_key(Instant::now()).tag;
+        let key = &self.sealing_key().tag;
         let mac = Hmac::<Sha256>::new_from_slice(key).expect("HMAC takes a key of any length");
         let digest = mac.chain_update(subject).finalize().into_bytes();
         std::array::from_fn(|index| digest[index])
@@ -115,19 +118,22 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::clock::ManualTime;
 
     #[test]
     fn a_replica_that_has_not_seen_a_new_key_opens_what_one_that_has_seals() {
         let mut keys = Keyring::generate();
-        let behind = Sealer::new(&keys);
+        let (time, clock) = ManualTime::start();
+        let behind = Sealer::new(&keys, clock.clone());
         keys.rotate();
-        let (mut ahead, now) = (Sealer::new(&keys), Instant::now());
-        ahead.succeed(&behind, now);
+        let mut ahead = Sealer::new(&keys, clock.clone());
+        ahead.succeed(&behind);
         assert_eq!(behind.open(b"", &ahead.seal(b"", &7)), Some(7));
-        assert!(ahead.sealing_key(now + ROTATION_DELAY) == &ahead.keys[0]);
+        time.advance(ROTATION_DELAY);
+        assert!(ahead.sealing_key() == &ahead.keys[0]);
 
-        let mut replaced = Sealer::new(&Keyring::generate());
-        replaced.succeed(&behind, now);
+        let mut replaced = Sealer::new(&Keyring::generate(), clock);
+        replaced.succeed(&behind);
         assert_eq!(behind.open::<u8>(b"", &replaced.seal(b"", &7)), None);
     }
 
@@ -136,7 +142,7 @@ mod tests {
 
         #[test]
         fn a_ticket_is_good_only_unchanged_and_for_its_purpose(content in ".{0,40}", at: prop::sample::Index, other in "[-_a-zA-Z0-9]") {
-            let sealer = Sealer::new(&Keyring::generate());
+            let sealer = Sealer::new(&Keyring::generate(), Clock::system());
             let ticket = sealer.issue("token", &content);
             prop_assert_eq!(sealer.redeem("token", &ticket.text), Some((ticket.id, content)));
             prop_assert_eq!(sealer.redeem::<String>("puzzle", &ticket.text), None);

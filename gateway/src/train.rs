@@ -13,10 +13,9 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
-use super::Behaviour;
-use super::model::{Example, FEWEST_EXAMPLES, Model};
-use crate::difficulty::Suspicion;
-use crate::pools::PoolFlags;
+use crate::config::PoolFlags;
+use crate::risk::behaviour::{Behaviour, Example, FEWEST_EXAMPLES, Model};
+use crate::risk::difficulty::Suspicion;
 
 const MAX_LOG_BYTES: u64 = 256 << 20;
 /// Of each label, with a pointer and without. An SVM's cost grows with the square.

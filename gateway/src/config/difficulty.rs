@@ -4,19 +4,17 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::policy::Bounds;
-
 const MAX_LEVELS: usize = 8;
 const MAX_WORK_FACTOR: u32 = 64;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Ladder {
+pub struct Difficulty {
     /// The easiest first.
     pub levels: Vec<Level>,
     /// The easiest level, from 1, for a client that is suspect or keeps failing.
     #[serde(default = "default_floor")]
-    floor: usize,
+    pub floor: usize,
     /// Names what is learnt. Other levels start from nothing.
     #[serde(skip)]
     pub key: String,
@@ -39,7 +37,7 @@ fn default_work() -> u32 {
     1
 }
 
-impl Ladder {
+impl Difficulty {
     pub fn checked(mut self, site_key: &str) -> Result<Self> {
         let count = self.levels.len();
         ensure!(
@@ -57,12 +55,5 @@ impl Ladder {
         let identity = serde_json::json!([site_key, self.levels]).to_string();
         self.key = hex::encode(&Sha256::digest(identity)[..6]);
         Ok(self)
-    }
-
-    pub fn bounds(&self) -> Bounds {
-        Bounds {
-            levels: self.levels.len(),
-            floor: self.floor - 1,
-        }
     }
 }

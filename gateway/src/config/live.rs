@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use anyhow::{Context, Result};
 use captchapool_pool::{Keyring, random_hex};
 use parking_lot::{Mutex, RwLock};
 use tracing::{error, info};
 
-use crate::sealer::Sealer;
-use crate::settings::{Settings, read_small};
-use crate::sites::Sites;
+use super::files::read_small;
+use super::settings::Settings;
+use super::sites::Sites;
+use crate::clock::Clock;
+use crate::seal::Sealer;
 
 pub struct Config {
     /// For each pool. The first pool's also seal what the gateway hands out.
@@ -37,13 +38,14 @@ struct Files {
 pub struct LiveConfig {
     pub demo_secret: String,
     files: Files,
+    clock: Clock,
     current: RwLock<Arc<Config>>,
     /// Why the files are not in use, while they are not.
     problem: Mutex<Option<String>>,
 }
 
 impl LiveConfig {
-    pub fn load(settings: &Settings) -> Result<Self> {
+    pub fn load(settings: &Settings, clock: Clock) -> Result<Self> {
         let demo_secret = random_hex(16);
         let files = Files {
             keys: settings
@@ -60,10 +62,11 @@ impl LiveConfig {
             demo_secret: settings.has_demo.then(|| demo_secret.clone()),
         };
         Ok(Self {
-            current: RwLock::new(Arc::new(files.parse(files.read()?)?)),
+            current: RwLock::new(Arc::new(files.parse(files.read()?, &clock)?)),
             problem: Mutex::default(),
             demo_secret,
             files,
+            clock,
         })
     }
 
@@ -88,8 +91,8 @@ impl LiveConfig {
     fn try_reload(&self) -> Result<()> {
         let (source, old) = (self.files.read()?, self.get());
         if source != old.source {
-            let mut config = self.files.parse(source)?;
-            config.sealer.succeed(&old.sealer, Instant::now());
+            let mut config = self.files.parse(source, &self.clock)?;
+            config.sealer.succeed(&old.sealer);
             *self.current.write() = Arc::new(config);
             info!("read the keys and sites again");
         }
@@ -109,7 +112,7 @@ impl Files {
         })
     }
 
-    fn parse(&self, source: Source) -> Result<Config> {
+    fn parse(&self, source: Source, clock: &Clock) -> Result<Config> {
         let parse = |(path, text): (&PathBuf, &Vec<u8>)| {
             Keyring::parse(text).with_context(|| path.display().to_string())
         };
@@ -129,7 +132,7 @@ impl Files {
             sites.add_demo(secret, &self.pool_names);
         }
         Ok(Config {
-            sealer: Sealer::new(&keys[0]),
+            sealer: Sealer::new(&keys[0], clock.clone()),
             keys,
             sites,
             source,

@@ -1,4 +1,4 @@
-//! The pools that a gateway serves: its own, and any that `--pool` adds.
+//! The settings of one pool: the gateway's own, or one that `--pool` adds.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -6,16 +6,12 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use captchapool_crds::spec::{Challenge, Design};
 use captchapool_crds::{CaptchaPool, parse_manifest};
+use captchapool_pool::ClipSecret;
 use captchapool_pool::design::{self, Question};
 use captchapool_pool::store::S3Access;
-use captchapool_pool::{ClipSecret, Pool};
-use prometheus_client::metrics::gauge::Gauge;
 use url::Url;
 
-use crate::Gateway;
-use crate::refusal::Refusal;
-use crate::settings::read_small;
-use crate::shelf::Shelf;
+use super::files::read_small;
 
 /// Where one pool is, as flags give it.
 #[derive(Clone, Default)]
@@ -33,18 +29,9 @@ pub struct PoolSettings {
     pub access: S3Access,
     pub challenge: Challenge,
     /// How long a claimed batch may be served.
-    pub shelf_life: Duration,
+    pub max_hold: Duration,
     pub keys: PathBuf,
     pub listener: Option<Url>,
-}
-
-pub struct Served {
-    /// Its place among the gateway's pools.
-    pub index: usize,
-    pub settings: PoolSettings,
-    pub pool: Pool,
-    pub shelf: Shelf,
-    pub store_up: Gauge,
 }
 
 impl PoolFlags {
@@ -107,16 +94,17 @@ impl PoolFlags {
         let (store, access) = self.location(manifest, endpoint)?;
         let challenge = spec.map(|spec| spec.challenge.clone()).unwrap_or_default();
         ensure!(
-            challenge.design != Design::SpokenRepeat || self.listener.is_some(),
-            "the pool {name} is SpokenRepeat, and needs the URL of its listener; start one with \
-             `captchapool-generator listen`"
+            !design::traits(challenge.design).spoken_answer || self.listener.is_some(),
+            "the pool {name} is {:?}, and needs the URL of its listener; start one with \
+             `captchapool-generator listen`",
+            challenge.design
         );
         Ok(PoolSettings {
             name,
             store,
             access,
             challenge,
-            shelf_life: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
+            max_hold: spec.map_or(Duration::MAX, |spec| spec.refresh.interval.duration()),
             keys: self.keys.map_or_else(default_keys, Ok)?,
             listener: self.listener,
         })
@@ -150,20 +138,7 @@ impl PoolSettings {
 
     pub fn takes_text(&self, design: Design) -> bool {
         let spoken = self.challenge.spoken_repeat.as_ref();
-        design != Design::SpokenRepeat || spoken.is_some_and(|spoken| spoken.allow_typing)
-    }
-}
-
-impl Gateway {
-    /// The pool whose manifest sets the gateway up, and that calls are served from.
-    pub fn own(&self) -> &Served {
-        &self.pools[0]
-    }
-
-    /// No name stands for the gateway's own.
-    pub fn pool(&self, name: &str) -> Result<&Served, Refusal> {
-        let is_named = |served: &&Served| name.is_empty() || served.settings.name == name;
-        self.pools.iter().find(is_named).ok_or(Refusal::UnknownPool)
+        !design::traits(design).spoken_answer || spoken.is_some_and(|spoken| spoken.allow_typing)
     }
 }
 
@@ -182,12 +157,12 @@ mod tests {
             order in Just(vec![0usize, 1, 2]).prop_shuffle(),
             stray in "(store|keys|listener|[a-z]{0,5})(=[a-z]{0,3})?",
         ) {
-            let parts = [format!("store={value}"), format!("keys={value}"), "listener=http://ears:81/a".into()];
+            let parts = [format!("store={value}"), format!("keys={value}"), "listener=http://scorer:81/a".into()];
             let text = order.iter().fold("p.yaml".to_owned(), |text, at| text + "," + &parts[*at]);
             let flags = PoolFlags::parse(&text).unwrap();
             prop_assert_eq!((flags.file, flags.keys), (Some("p.yaml".into()), Some(value.clone().into())));
             prop_assert_eq!(flags.store, Some(value));
-            prop_assert_eq!(flags.listener.unwrap().join("v1").unwrap().to_string(), "http://ears:81/a/v1");
+            prop_assert_eq!(flags.listener.unwrap().join("v1").unwrap().to_string(), "http://scorer:81/a/v1");
             prop_assert!(PoolFlags::parse(&(text + "," + &stray)).is_err());
         }
     }

@@ -1,23 +1,21 @@
 //! Flags laid over a manifest.
 
-use std::fs::File;
-use std::io::Read;
 use std::net::SocketAddr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
-use captchapool_crds::MAX_MANIFEST_BYTES;
-use captchapool_crds::spec::{self, Gateway};
+use anyhow::{Context, Result, ensure};
+use captchapool_crds::spec::Gateway;
 use captchapool_pool::Keyring;
 use ipnet::IpNet;
 use url::Url;
 
-use crate::pools::{PoolFlags, PoolSettings, parse_listener};
-use crate::sip::{Policy, SipFlags};
+use super::files::read_small;
+use super::network::network;
+use super::pool::{PoolFlags, PoolSettings, parse_listener};
+use super::sip::{SipFlags, SipSettings};
 
-pub const MAX_FILE_BYTES: usize = MAX_MANIFEST_BYTES;
 const MAX_POOLS: usize = 8;
 
 #[derive(clap::Args)]
@@ -98,8 +96,7 @@ pub struct Settings {
     pub listen: SocketAddr,
     pub metrics_listen: Option<SocketAddr>,
     pub drain: Duration,
-    pub sip: Option<Arc<Policy>>,
-    pub sip_flags: SipFlags,
+    pub sip: Option<Arc<SipSettings>>,
 }
 
 impl Flags {
@@ -132,6 +129,7 @@ impl Flags {
         let mut gateway = (spec.and_then(|spec| spec.gateway.clone())).unwrap_or_default();
         gateway.test_keys |= self.test_keys;
         let proxies = gateway.trusted_proxies.iter().chain(&self.trusted_proxies);
+        let sip = (gateway.sip.as_ref()).map(|spec| SipSettings::new(spec, self.sip));
         Ok(Settings {
             pools,
             trusted_proxies: proxies
@@ -144,10 +142,7 @@ impl Flags {
             listen: self.listen,
             metrics_listen: self.metrics_listen,
             drain: Duration::from_secs(self.drain_seconds.into()),
-            sip: (gateway.sip.as_ref().map(Policy::new))
-                .transpose()?
-                .map(Arc::new),
-            sip_flags: self.sip,
+            sip: sip.transpose()?.map(Arc::new),
             gateway,
         })
     }
@@ -155,20 +150,6 @@ impl Flags {
 
 pub fn is_in_pod() -> bool {
     std::env::var_os("KUBERNETES_SERVICE_HOST").is_some()
-}
-
-/// Reads one byte more than any parser accepts, so that an endless file is refused as too large.
-pub fn read_small(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let limit = MAX_FILE_BYTES as u64 + 1;
-    (File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)))
-        .with_context(|| format!("cannot read {}", path.display()))?;
-    Ok(bytes)
-}
-
-pub fn network(what: &str, text: &str) -> Result<IpNet> {
-    spec::network(text)
-        .ok_or_else(|| anyhow!("{what} {text:?} is not an address or a network such as 10.0.0.0/8"))
 }
 
 fn default_keys() -> Result<PathBuf> {

@@ -5,15 +5,14 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
-use url::Url;
 
-use crate::difficulty::Ladder;
-use crate::settings::MAX_FILE_BYTES;
+use super::difficulty::Difficulty;
+use super::files::MAX_FILE_BYTES;
+use super::origins::Origins;
 
 pub const DEMO_KEY: &str = "demo";
 
 const SECRET_LENGTHS: std::ops::RangeInclusive<usize> = 16..=256;
-const MAX_ORIGIN_BYTES: usize = 300;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,7 +27,7 @@ struct Entry {
     origins: Vec<String>,
     secrets: Vec<String>,
     pools: Option<Vec<String>>,
-    difficulty: Option<Ladder>,
+    difficulty: Option<Difficulty>,
 }
 
 #[derive(Default)]
@@ -39,21 +38,10 @@ pub struct Sites {
 }
 
 pub struct Site {
-    pages: Pages,
+    origins: Origins,
     /// Those that a visitor may choose. Without `difficulty`, the first is where they start.
     pub pools: Vec<String>,
-    pub difficulty: Option<Ladder>,
-}
-
-enum Pages {
-    Origins(Vec<Allowed>),
-    /// The gateway's own pages, and pages on the developer's machine.
-    Demo,
-}
-
-struct Allowed {
-    origin: Url,
-    is_wildcard: bool,
+    pub difficulty: Option<Difficulty>,
 }
 
 impl Sites {
@@ -116,19 +104,12 @@ impl Sites {
                 "secrets[{index}] is also another site's"
             );
         }
-        let parse = |(index, text): (usize, &String)| {
-            Allowed::parse(text.trim()).with_context(|| {
-                format!("origins[{index}] must be like https://example.com or https://*.example.com:8443")
-            })
-        };
-        let origins = origins
-            .iter()
-            .enumerate()
-            .map(parse)
-            .collect::<Result<_>>()?;
-        let difficulty = difficulty.map(|ladder| ladder.checked(&key)).transpose()?;
+        let origins = Origins::parse(&origins)?;
+        let difficulty = difficulty
+            .map(|difficulty| difficulty.checked(&key))
+            .transpose()?;
         let site = Site {
-            pages: Pages::Origins(origins),
+            origins,
             pools: offered(pools, difficulty.as_ref(), served)?,
             difficulty,
         };
@@ -139,7 +120,7 @@ impl Sites {
     /// A site of the file's that has the same key stays as it is.
     pub fn add_demo(&mut self, secret: &str, served: &[String]) {
         self.by_key.entry(DEMO_KEY.into()).or_insert(Site {
-            pages: Pages::Demo,
+            origins: Origins::Demo,
             pools: served.to_vec(),
             difficulty: None,
         });
@@ -162,10 +143,10 @@ impl Sites {
 /// A site that names no pools offers all that are not among its levels.
 fn offered(
     named: Option<Vec<String>>,
-    ladder: Option<&Ladder>,
+    difficulty: Option<&Difficulty>,
     served: &[String],
 ) -> Result<Vec<String>> {
-    let levels = ladder.iter().flat_map(|ladder| &ladder.levels);
+    let levels = difficulty.iter().flat_map(|difficulty| &difficulty.levels);
     let levels: Vec<&String> = levels.map(|level| &level.pool).collect();
     let others = || {
         served
@@ -197,49 +178,8 @@ fn offered(
 impl Site {
     /// The page's host name, if its `origin` may use this site. `own_host` is the request's Host.
     pub fn admit(&self, origin: &str, own_host: &str) -> Option<String> {
-        let page = parse_origin(origin)?;
-        let hostname = page.host_str()?;
-        let is_allowed = match &self.pages {
-            Pages::Origins(allowed) => allowed.iter().any(|allowed| allowed.covers(&page)),
-            Pages::Demo => {
-                page.authority() == own_host
-                    || ["localhost", "127.0.0.1", "[::1]"].contains(&hostname)
-            }
-        };
-        is_allowed.then(|| hostname.to_owned())
+        self.origins.admit(origin, own_host)
     }
-}
-
-impl Allowed {
-    fn parse(text: &str) -> Option<Self> {
-        Some(Self {
-            origin: parse_origin(&text.replacen("://*.", "://", 1))?,
-            is_wildcard: text.contains("://*."),
-        })
-    }
-
-    fn covers(&self, page: &Url) -> bool {
-        let hosts = page.host_str().zip(self.origin.host_str());
-        let before = hosts.and_then(|(page, own)| page.strip_suffix(own));
-        let fits = |before: &str| match self.is_wildcard {
-            true => before.ends_with('.'),
-            false => before.is_empty(),
-        };
-        page.scheme() == self.origin.scheme()
-            && page.port() == self.origin.port()
-            && before.is_some_and(fits)
-    }
-}
-
-fn parse_origin(text: &str) -> Option<Url> {
-    let url = Url::parse(text).ok()?;
-    let is_bare = url.as_str().strip_suffix('/')? == url.origin().ascii_serialization();
-    let host = url.host_str()?;
-    let is_host = host
-        .chars()
-        .all(|c| c.is_ascii_alphanumeric() || "-_.:[]".contains(c));
-    let is_web = ["http", "https"].contains(&url.scheme());
-    (is_bare && is_host && is_web && url.as_str().len() <= MAX_ORIGIN_BYTES).then_some(url)
 }
 
 pub fn is_plain(text: &str) -> bool {
@@ -268,17 +208,23 @@ mod tests {
 
     #[test]
     fn a_site_offers_the_pools_that_it_names_or_all_that_are_not_levels() {
-        let ladder = "difficulty: {levels: [{pool: easy}, {pool: hard, work: 4}]";
+        let difficulty = "difficulty: {levels: [{pool: easy}, {pool: hard, work: 4}]";
         for (line, expected) in [
             (String::new(), "easy hard pictures"),
             ("pools: [pictures, easy]".into(), "pictures easy"),
-            (format!("{ladder}}}"), "pictures"),
+            (format!("{difficulty}}}"), "pictures"),
             (
-                format!("{ladder}}}\n    pools: [easy]"),
+                format!("{difficulty}}}\n    pools: [easy]"),
                 "take it out of pools",
             ),
-            (format!("{ladder}, floor: 3}}"), "floor must be from 1 to 2"),
-            (format!("{ladder}}}").replace('4', "0"), "a factor from 1"),
+            (
+                format!("{difficulty}, floor: 3}}"),
+                "floor must be from 1 to 2",
+            ),
+            (
+                format!("{difficulty}}}").replace('4', "0"),
+                "a factor from 1",
+            ),
             (
                 "pools: [esay]".into(),
                 "this gateway has easy, hard, pictures",

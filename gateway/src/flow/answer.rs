@@ -1,25 +1,41 @@
 //! What an answer leads to: a refusal, another clip, or a token.
 
-use crate::Gateway;
-use crate::behaviour::Event;
-use crate::challenges::Open;
-use crate::difficulty::Ending;
-use crate::metrics::Answer;
-use crate::puzzles::age;
+use std::sync::Arc;
+
+use super::open::{OpenChallenge, OpenChallenges};
+use super::puzzle::{IssuedPuzzle, Puzzles};
+use super::token::Tokens;
+use crate::clock::Clock;
+use crate::id::Id;
+use crate::metrics::{Answer, Metrics};
 use crate::refusal::Refusal;
-use crate::sealer::Ticket;
-use crate::state::Id;
+use crate::risk::behaviour::{Event, Scorer};
+use crate::risk::budget::ClipBudget;
+use crate::risk::difficulty::{AdaptiveDifficulty, Ending, Finished, Route};
+use crate::supply::Pools;
 
 pub enum Outcome {
     Wrong,
-    /// The puzzle for the next clip, and its work.
-    Next(Ticket, u32),
+    /// It buys the next clip.
+    Next(IssuedPuzzle),
     Passed {
         token: String,
     },
 }
 
-impl Gateway {
+pub struct Answers {
+    pub(super) open: Arc<OpenChallenges>,
+    pub(super) puzzles: Arc<Puzzles>,
+    pub(super) tokens: Arc<Tokens>,
+    pub(super) pools: Arc<Pools>,
+    pub(super) scorer: Scorer,
+    pub(super) budget: Arc<ClipBudget>,
+    pub(super) difficulty: Arc<AdaptiveDifficulty>,
+    pub(super) metrics: Arc<Metrics>,
+    pub(super) clock: Clock,
+}
+
+impl Answers {
     /// Right or wrong, this clip is over.
     pub async fn answer(
         &self,
@@ -28,73 +44,78 @@ impl Gateway {
         trace: Option<&[Event]>,
     ) -> Result<Outcome, Refusal> {
         // A look first costs a request to Redis, so only a gateway that might refuse takes one.
-        if self
-            .pools
-            .iter()
-            .any(|served| served.settings.listener.is_some())
-        {
-            let open = self.peek(id).await?;
-            let settings = &self.pool(&open.route.pool)?.settings;
+        if self.pools.any_has_listener() {
+            let open = self.open.peek(id).await?;
+            let settings = &self.pools.get(&open.route.pool)?.settings;
             if !settings.takes_text(open.task.question.design) {
                 let advice = "this challenge takes a recording, and no typed answer";
                 return Err(Refusal::BadRequest(advice.into()));
             }
         }
-        let open = self.close(id).await?;
-        let typos = self.pool(&open.route.pool)?.settings.challenge.typos;
+        let open = self.open.close(id).await?;
+        let typos = self.pools.get(&open.route.pool)?.settings.challenge.typos;
         let is_right = open.task.question.accepts(&open.answer, response, typos);
         self.conclude(open, is_right, trace).await
     }
 
     pub async fn skip(&self, id: Id) -> Result<(), Refusal> {
-        let open = self.close(id).await?;
-        let served = self.pool(&open.route.pool)?;
-        self.metrics
-            .count_answer(served, &open.revision, Answer::Skipped);
+        let open = self.open.close(id).await?;
+        self.count(&open, Answer::Skipped)?;
         self.settle(&open, Ending::Skipped, None).await.map(drop)
     }
 
     /// For a challenge that has been closed. Suspicion never turns a right answer into a wrong one.
-    pub async fn conclude(
+    pub(super) async fn conclude(
         &self,
-        open: Open,
+        open: OpenChallenge,
         is_right: bool,
         trace: Option<&[Event]>,
     ) -> Result<Outcome, Refusal> {
-        let (served, taken) = (self.pool(&open.route.pool)?, age(open.issued_ms));
+        let taken = self.clock.age(open.issued_ms);
         let is_hasty = taken.as_millis() < open.least_ms.into();
-        let suspicion = self.scorer.assess_answer(trace, is_hasty);
-        self.metrics.suspicion.observe(suspicion.score);
+        let assessment = self.scorer.assess_answer(trace, is_hasty);
+        self.metrics.suspicion.observe(assessment.score);
+        let score = Some(assessment.score);
         if !is_right {
-            self.metrics
-                .count_answer(served, &open.revision, Answer::Failed);
-            self.settle(&open, Ending::Wrong, Some(suspicion.score))
-                .await?;
+            self.count(&open, Answer::Failed)?;
+            self.settle(&open, Ending::Wrong, score).await?;
             return Ok(Outcome::Wrong);
         }
-        self.metrics
-            .count_answer(served, &open.revision, Answer::Passed(taken));
-        let unsolved = self
-            .count_unsolved(open.client_tag(), -1)
-            .await
-            .unwrap_or(0);
+        self.count(&open, Answer::Passed(taken))?;
+        let unsolved = self.budget.count_unsolved(open.client_tag(), -1).await;
         let (route, passed) = if open.task.left > 0 {
             (Some(open.route), open.task.passed + 1)
         } else {
-            (
-                self.settle(&open, Ending::Right, Some(suspicion.score))
-                    .await?,
-                0,
-            )
+            (self.settle(&open, Ending::Right, score).await?, 0)
         };
-        Ok(match route {
-            Some(route) => {
-                let (ticket, work) = self.puzzle(open.page, route, unsolved, passed)?;
-                Outcome::Next(ticket, work)
-            }
-            None => Outcome::Passed {
-                token: self.issue_token(open.page, suspicion).await?,
-            },
-        })
+        let Some(route) = route else {
+            let token = self.tokens.issue(open.page, assessment).await?;
+            return Ok(Outcome::Passed { token });
+        };
+        let next = (self.puzzles).issue(open.page, route, unsolved.unwrap_or(0), passed);
+        next.map(Outcome::Next)
+    }
+
+    fn count(&self, open: &OpenChallenge, answer: Answer) -> Result<(), Refusal> {
+        let pool = &self.pools.get(&open.route.pool)?.settings;
+        self.metrics.count_answer(pool, &open.revision, answer);
+        Ok(())
+    }
+
+    async fn settle(
+        &self,
+        open: &OpenChallenge,
+        ending: Ending,
+        score: Option<f64>,
+    ) -> Result<Option<Route>, Refusal> {
+        let finished = Finished {
+            site: &open.page.site,
+            client_tag: open.client_tag(),
+            route: &open.route,
+            ending,
+            score,
+        };
+        let has_clip = |name: &str| self.pools.has_clip(name);
+        Ok(self.difficulty.settle(finished, &has_clip).await?)
     }
 }

@@ -12,7 +12,7 @@ pub struct Entry {
     pub digits: String,
     /// The entry is complete at this time, if `#` does not end it sooner.
     pub deadline: Instant,
-    started: Instant,
+    pub started: Instant,
     is_after_timeout: bool,
     wait: Duration,
     presses: usize,

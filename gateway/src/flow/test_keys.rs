@@ -1,9 +1,12 @@
 //! The test keys that Turnstile, reCAPTCHA and hCaptcha publish, so that a site's own tests carry
 //! over. They use no clip, and their token is good with no real secret.
 
-use crate::behaviour::Suspicion;
+use jiff::Timestamp;
+
+use super::page::Page;
+use super::verification::{Denial, Pass, Query};
 use crate::refusal::Refusal;
-use crate::tokens::{Denial, Page, Pass, Query};
+use crate::risk::behaviour::Assessment;
 
 const TOKEN: &str = "XXXX.DUMMY.TOKEN.XXXX";
 
@@ -19,19 +22,20 @@ pub fn token(sitekey: &str) -> Option<Result<&'static str, Refusal>> {
 }
 
 /// The verdict, if the secret is a test secret.
-pub fn verify(query: &Query) -> Option<Result<Pass, Denial>> {
+pub fn verify(query: &Query, now: Timestamp) -> Option<Result<Pass, Denial>> {
     let verdict = match query.secret.as_str() {
         "1x0000000000000000000000000000000AA"
         | "6LeIxAcTAAAAAGG-vFI1TnRWxMZNFuojJ4WifJWe"
-        | "0x0000000000000000000000000000000000000000" => Ok(Pass::now(
+        | "0x0000000000000000000000000000000000000000" => Ok(Pass::new(
             Page {
                 hostname: "example.com".into(),
                 ..Page::default()
             },
-            Suspicion {
+            Assessment {
                 score: 0.0,
                 behaviour: None,
             },
+            now,
         )),
         "2x0000000000000000000000000000000AA" => Err(Denial::InvalidResponse),
         "3x0000000000000000000000000000000AA" => Err(Denial::Duplicate),

@@ -1,96 +1,41 @@
 //! The token that a right answer earns, and its one verification.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::behaviour::Suspicion;
-use crate::state::{CLOCK_SKEW, Id, Kind, StateError};
-use crate::{Gateway, test_keys};
+use super::page::Page;
+use super::test_keys;
+use super::verification::{Denial, Pass, Query};
+use crate::clock::{CLOCK_SKEW, Clock};
+use crate::config::LiveConfig;
+use crate::id::Id;
+use crate::risk::behaviour::Assessment;
+use crate::state::{Kind, State, StateError};
 
 const TOKEN: &str = "token";
 
-/// Where a widget stands, and what the page wants to be told again at verification.
-#[derive(Serialize, Deserialize, Default)]
-#[serde(default)]
-pub struct Page {
-    #[serde(rename = "s")]
-    pub site: String,
-    #[serde(rename = "h")]
-    pub hostname: String,
-    #[serde(rename = "a", skip_serializing_if = "String::is_empty")]
-    pub action: String,
-    #[serde(rename = "c", skip_serializing_if = "String::is_empty")]
-    pub cdata: String,
+pub struct Tokens {
+    pub(super) config: Arc<LiveConfig>,
+    pub(super) state: Arc<dyn State>,
+    pub(super) clock: Clock,
+    pub(super) accepts_test_keys: bool,
+    pub lifetime: Duration,
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Pass {
-    #[serde(rename = "p")]
-    pub page: Page,
-    #[serde(rename = "t")]
-    pub solved_second: i64,
-    #[serde(rename = "s", default)]
-    pub suspicion: Suspicion,
-}
-
-/// What a back end sends. A field that it leaves out is empty.
-#[derive(Default)]
-pub struct Query {
-    pub secret: String,
-    pub response: String,
-    pub sitekey: String,
-    pub idempotency_key: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Denial {
-    BadRequest,
-    MissingSecret,
-    InvalidSecret,
-    SitekeyMismatch,
-    MissingResponse,
-    InvalidResponse,
-    Expired,
-    Duplicate,
-    Unavailable,
-}
-
-impl From<StateError> for Denial {
-    fn from(_: StateError) -> Self {
-        Self::Unavailable
-    }
-}
-
-impl Pass {
-    pub fn now(page: Page, suspicion: Suspicion) -> Self {
-        Self {
-            page,
-            suspicion,
-            solved_second: Timestamp::now().as_second(),
-        }
-    }
-}
-
-impl Gateway {
+impl Tokens {
     /// Its entry in state is empty until it is spent.
-    pub async fn issue_token(
+    pub(super) async fn issue(
         &self,
         page: Page,
-        suspicion: Suspicion,
+        assessment: Assessment,
     ) -> Result<String, StateError> {
-        let ticket = self
-            .config
-            .get()
-            .sealer
-            .issue(TOKEN, &Pass::now(page, suspicion));
-        let lifetime = Duration::from_secs(self.settings.gateway.token_seconds.into());
-        self.state
-            .create((Kind::Token, ticket.id), Bytes::new(), lifetime)
-            .await?;
+        let pass = Pass::new(page, assessment, self.clock.now());
+        let ticket = self.config.get().sealer.issue(TOKEN, &pass);
+        let key = (Kind::Token, ticket.id);
+        self.state.create(key, Bytes::new(), self.lifetime).await?;
         Ok(ticket.text)
     }
 
@@ -98,8 +43,8 @@ impl Gateway {
         if query.secret.is_empty() {
             return Err(Denial::MissingSecret);
         }
-        if self.settings.gateway.test_keys
-            && let Some(verdict) = test_keys::verify(query)
+        if self.accepts_test_keys
+            && let Some(verdict) = test_keys::verify(query, self.clock.now())
         {
             return verdict;
         }
@@ -116,8 +61,8 @@ impl Gateway {
             .filter(|(_, pass)| pass.page.site == site)
             .ok_or(Denial::InvalidResponse)?;
         // State alone would let whoever can write to Redis bring an old token back.
-        let lifetime = i64::from(self.settings.gateway.token_seconds) + CLOCK_SKEW.as_secs() as i64;
-        if Timestamp::now().as_second() > pass.solved_second + lifetime {
+        let lifetime = (self.lifetime + CLOCK_SKEW).as_secs() as i64;
+        if self.clock.now().as_second() > pass.solved_second + lifetime {
             return Err(Denial::Expired);
         }
         let spender = match query.idempotency_key.as_str() {

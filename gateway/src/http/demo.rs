@@ -9,10 +9,10 @@ use bytes::Bytes;
 use maud::{DOCTYPE, Markup, html};
 use url::form_urlencoded;
 
-use super::Shared;
+use super::context::Shared;
 use super::extract::Visitor;
-use crate::sites::DEMO_KEY;
-use crate::tokens::Query;
+use crate::config::DEMO_KEY;
+use crate::flow::Query;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; media-src 'self'; \
                       style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
@@ -40,7 +40,7 @@ async fn form() -> impl IntoResponse {
     })
 }
 
-async fn submit(State(gateway): State<Shared>, _: Visitor, body: Bytes) -> impl IntoResponse {
+async fn submit(State(context): State<Shared>, _: Visitor, body: Bytes) -> impl IntoResponse {
     let field = |wanted: &str| {
         let found = form_urlencoded::parse(&body).find(|(name, _)| name == wanted);
         found
@@ -48,11 +48,11 @@ async fn submit(State(gateway): State<Shared>, _: Visitor, body: Bytes) -> impl 
             .unwrap_or_default()
     };
     let query = Query {
-        secret: gateway.config.demo_secret.clone(),
+        secret: context.demo_secret.clone().unwrap_or_default(),
         response: field("captchapool-response"),
         ..Query::default()
     };
-    let is_verified = gateway.verify(&query).await.is_ok();
+    let is_verified = context.flow.tokens.verify(&query).await.is_ok();
     page(html! {
         @if is_verified {
             h1 { "Welcome " (field("name")) }

@@ -8,11 +8,12 @@ use axum::http::{HeaderMap, HeaderName, StatusCode};
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 
-use super::Shared;
-use crate::challenges::parse_id;
-use crate::client::Client;
+use super::context::Shared;
+use crate::id::{Id, parse_id};
 use crate::refusal::Refusal;
-use crate::state::Id;
+use crate::risk::client::Client;
+
+pub const MAX_BODY_BYTES: usize = 16 << 10;
 
 /// A client that is within its limit of requests.
 pub struct Visitor(pub Client);
@@ -26,36 +27,32 @@ pub struct Payload<T>(pub T);
 impl FromRequestParts<Shared> for Client {
     type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
+    async fn from_request_parts(parts: &mut Parts, context: &Shared) -> Result<Self, Refusal> {
         let peer = parts.extensions.get::<ConnectInfo<SocketAddr>>();
         let peer = peer.ok_or_else(|| Refusal::BadRequest("the request has no peer".into()))?;
         // As bytes, so that a client's junk cannot spoil the hop that a proxy adds after it.
         let lines = parts.headers.get_all("x-forwarded-for").into_iter().rev();
         let hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));
         let hops = hops.map(|hop| std::str::from_utf8(hop).unwrap_or_default());
-        Ok(Self::identify(
-            peer.ip(),
-            hops,
-            &gateway.settings.trusted_proxies,
-        ))
+        Ok(Self::identify(peer.ip(), hops, &context.trusted_proxies))
     }
 }
 
 impl FromRequestParts<Shared> for Visitor {
     type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
-        let client = Client::from_request_parts(parts, gateway).await?;
-        gateway.requests.charge(client).map(|()| Self(client))
+    async fn from_request_parts(parts: &mut Parts, context: &Shared) -> Result<Self, Refusal> {
+        let client = Client::from_request_parts(parts, context).await?;
+        context.requests.charge(client).map(|()| Self(client))
     }
 }
 
 impl FromRequestParts<Shared> for ChallengeId {
     type Rejection = Refusal;
 
-    async fn from_request_parts(parts: &mut Parts, gateway: &Shared) -> Result<Self, Refusal> {
-        Visitor::from_request_parts(parts, gateway).await?;
-        let path = Path::<String>::from_request_parts(parts, gateway).await;
+    async fn from_request_parts(parts: &mut Parts, context: &Shared) -> Result<Self, Refusal> {
+        Visitor::from_request_parts(parts, context).await?;
+        let path = Path::<String>::from_request_parts(parts, context).await;
         (path.ok().and_then(|text| parse_id(&text)).map(Self)).ok_or(Refusal::NotFound)
     }
 }
@@ -63,8 +60,8 @@ impl FromRequestParts<Shared> for ChallengeId {
 impl<T: DeserializeOwned> FromRequest<Shared> for Payload<T> {
     type Rejection = Refusal;
 
-    async fn from_request(request: Request, gateway: &Shared) -> Result<Self, Refusal> {
-        let body = Bytes::from_request(request, gateway).await;
+    async fn from_request(request: Request, context: &Shared) -> Result<Self, Refusal> {
+        let body = Bytes::from_request(request, context).await;
         let body = body.map_err(|rejection| match rejection.status() {
             StatusCode::PAYLOAD_TOO_LARGE => Refusal::TooLarge,
             _ => Refusal::BadRequest("the body is incomplete".into()),

@@ -6,9 +6,9 @@ use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
-use super::Shared;
+use super::context::Shared;
 use super::extract::{ChallengeId, header_text};
-use super::reply::Problem;
+use super::problem::Problem;
 use crate::refusal::Refusal;
 
 /// Fetch the clip, as often as wanted until the challenge ends.
@@ -25,11 +25,11 @@ use crate::refusal::Refusal;
     ),
 )]
 pub async fn audio(
-    State(gateway): State<Shared>,
+    State(context): State<Shared>,
     ChallengeId(id): ChallengeId,
     request: HeaderMap,
 ) -> Result<Response, Refusal> {
-    let (wav, _) = gateway.media(id).await?;
+    let wav = context.flow.open.media(id).await?.audio;
     let size = wav.len();
     let headers = [
         (header::CONTENT_TYPE, "audio/wav"),
@@ -67,10 +67,11 @@ pub async fn audio(
     ),
 )]
 pub async fn picture(
-    State(gateway): State<Shared>,
+    State(context): State<Shared>,
     ChallengeId(id): ChallengeId,
 ) -> Result<Response, Refusal> {
-    let png = gateway.media(id).await?.1.ok_or(Refusal::NotFound)?;
+    let media = context.flow.open.media(id).await?;
+    let png = media.picture.ok_or(Refusal::NotFound)?;
     Ok(([(header::CONTENT_TYPE, "image/png")], png).into_response())
 }
 

@@ -13,17 +13,18 @@ use multer::{Constraints, Multipart, SizeLimit};
 use tokio::time::timeout;
 use utoipa::ToSchema;
 
-use super::connections::Patience;
-use super::extract::{ChallengeId, header_text};
-use super::reply::Problem;
-use super::visitor::{Verdict, verdict_on};
-use super::{MAX_BODY_BYTES, Shared};
-use crate::behaviour::{Event, Trace};
-use crate::recordings::{SCORING_TIME, UPLOAD_TIME};
+use super::bodies::Verdict;
+use super::context::Shared;
+use super::deadline::ExtraTime;
+use super::extract::{ChallengeId, MAX_BODY_BYTES, header_text};
+use super::problem::Problem;
+use crate::flow::SCORING_TIME;
 use crate::refusal::Refusal;
+use crate::risk::behaviour::{Event, Trace};
 
 pub const PATH: &str = "/v1/challenges/{id}/recording";
 pub const MAX_UPLOAD_BYTES: usize = MAX_RECORDING_BYTES + 2 * MAX_BODY_BYTES;
+const UPLOAD_TIME: Duration = Duration::from_secs(20);
 /// Within the time that any request has.
 const DISCARD_TIME: Duration = Duration::from_secs(3);
 
@@ -49,12 +50,13 @@ struct SpokenAttempt {
     ),
 )]
 pub async fn recording(
-    State(gateway): State<Shared>,
+    State(context): State<Shared>,
     ChallengeId(id): ChallengeId,
     request: Request,
 ) -> Result<Json<Verdict>, Refusal> {
-    let turn = match gateway.take_turn(id).await {
-        Ok(turn) => turn,
+    let recordings = &context.flow.recordings;
+    let slot = match recordings.reserve(id).await {
+        Ok(slot) => slot,
         Err(refusal) => {
             timeout(DISCARD_TIME, discard(request.into_body()))
                 .await
@@ -62,15 +64,15 @@ pub async fn recording(
             return Err(refusal);
         }
     };
-    if let Some(patience) = request.extensions().get::<Patience>() {
-        patience.allow(UPLOAD_TIME + SCORING_TIME);
+    if let Some(extra_time) = request.extensions().get::<ExtraTime>() {
+        extra_time.allow(UPLOAD_TIME + SCORING_TIME);
     }
     let too_slow = |_| Refusal::BadRequest("the recording took too long to arrive".into());
     let (file, trace) = timeout(UPLOAD_TIME, read(request))
         .await
         .map_err(too_slow)??;
-    let outcome = gateway.answer_aloud(turn, file, trace.as_deref()).await?;
-    Ok(Json(verdict_on(&gateway, outcome)))
+    let outcome = recordings.answer(slot, file, trace.as_deref()).await?;
+    Ok(Json(Verdict::new(outcome, &context.flow)))
 }
 
 /// A client that is cut off while it still sends sees a broken connection, and not the refusal.

@@ -1,26 +1,21 @@
 //! Verification, as back ends written for Turnstile, reCAPTCHA v2 and hCaptcha expect it.
 
-use std::convert::Infallible;
-
 use axum::Json;
 use axum::extract::{Request, State};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use bytes::Bytes;
 use jiff::Timestamp;
 use serde::Serialize;
-use serde_json::{Map, Value};
-use url::form_urlencoded;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::extract::header_text;
-use super::{MAX_BODY_BYTES, Shared};
-use crate::behaviour::Behaviour;
-use crate::client::Client;
-use crate::tokens::{Denial, Pass, Query};
+use super::context::Shared;
+use super::verify_request::read;
+use crate::flow::{Denial, Pass};
+use crate::risk::behaviour::Behaviour;
+use crate::risk::client::Client;
 
 /// Only Turnstile has `idempotency_key`, and lists the errors of a success. hCaptcha has its own
 /// codes for a token that has expired or is spent.
@@ -83,13 +78,13 @@ macro_rules! route {
             )),
             responses(
                 (status = OK, description = "The verdict, good or bad", body = Verification),
-                (status = PAYLOAD_TOO_LARGE, description = "Over 16 kB", body = super::reply::Problem),
+                (status = PAYLOAD_TOO_LARGE, description = "Over 16 kB", body = super::problem::Problem),
                 (status = TOO_MANY_REQUESTS, description = "Too many without a valid secret", body = Verification),
                 (status = SERVICE_UNAVAILABLE, description = "`internal-error`: retry", body = Verification),
             ),
         )]
-        async fn $name(State(gateway): State<Shared>, client: Client, request: Request) -> Response {
-            verify(&gateway, client, request, $dialect).await
+        async fn $name(State(context): State<Shared>, client: Client, request: Request) -> Response {
+            verify(&context, client, request, $dialect).await
         }
         OpenApiRouter::new().routes(routes!($name)).route($path, get($name))
     }};
@@ -110,17 +105,16 @@ pub fn routes() -> OpenApiRouter<Shared> {
         .merge(route!(hcaptcha, "/hcaptcha/siteverify", Dialect::HCaptcha))
 }
 
-async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dialect) -> Response {
-    let verdict = match read(request, dialect).await {
-        Some(query) => gateway.verify(&query).await,
+async fn verify(context: &Shared, client: Client, request: Request, dialect: Dialect) -> Response {
+    let verdict = match read(request, dialect == Dialect::Turnstile).await {
+        Some(query) => context.flow.tokens.verify(&query).await,
         None => Err(Denial::BadRequest),
     };
-    // A busy site verifies from one address, so only a caller with no valid secret is limited.
     let (result, wait) = match verdict {
         Ok(_) => ("passed", None),
         Err(Denial::Unavailable) => ("error", Some((StatusCode::SERVICE_UNAVAILABLE, 1))),
-        Err(Denial::BadRequest | Denial::MissingSecret | Denial::InvalidSecret) => {
-            let refusal = gateway.requests.charge(client).err();
+        Err(denial) if denial.counts_as_request() => {
+            let refusal = context.requests.charge(client).err();
             let seconds = refusal.and_then(|refusal| refusal.retry_after_seconds());
             (
                 "refused",
@@ -129,7 +123,7 @@ async fn verify(gateway: &Shared, client: Client, request: Request, dialect: Dia
         }
         Err(_) => ("refused", None),
     };
-    gateway.metrics.count_verification(result);
+    context.metrics.count_verification(result);
     let body = Json(Verification {
         success: verdict.is_ok(),
         error_codes: match verdict {
@@ -149,7 +143,7 @@ impl Solved {
         Pass {
             page,
             solved_second,
-            suspicion,
+            assessment,
         }: Pass,
         dialect: Dialect,
     ) -> Self {
@@ -161,8 +155,8 @@ impl Solved {
             hostname: page.hostname,
             action: page.action,
             cdata: page.cdata,
-            score: is_scored.then_some(suspicion.score),
-            behaviour: suspicion.behaviour.filter(|_| is_scored),
+            score: is_scored.then_some(assessment.score),
+            behaviour: assessment.behaviour.filter(|_| is_scored),
         }
     }
 }
@@ -179,61 +173,5 @@ fn code(denial: Denial, dialect: Dialect) -> &'static str {
         Denial::Duplicate if dialect == Dialect::HCaptcha => "already-seen-response",
         Denial::Expired | Denial::Duplicate => "timeout-or-duplicate",
         Denial::Unavailable => "internal-error",
-    }
-}
-
-/// Many clients send no content type, or the wrong one, so only multipart goes by it.
-///
-/// Some back ends paste a token into a URL or a form unescaped, which lets a visitor add fields. So
-/// no field may have two values, and `idempotency_key` counts only where Turnstile's clients put it.
-async fn read(request: Request, dialect: Dialect) -> Option<Query> {
-    let (head, body) = request.into_parts();
-    let body = axum::body::to_bytes(body, MAX_BODY_BYTES).await.ok()?;
-    let mut query = Query::default();
-    query.read_form(head.uri.query().unwrap_or_default().as_bytes())?;
-    query.idempotency_key.clear();
-    if let Ok(boundary) = multer::parse_boundary(header_text(&head.headers, header::CONTENT_TYPE)) {
-        query.read_multipart(body, boundary).await?;
-    } else if body.trim_ascii_start().starts_with(b"{") {
-        for (name, value) in serde_json::from_slice::<Map<String, Value>>(&body).ok()? {
-            query.set(&name, value.as_str().unwrap_or_default())?;
-        }
-    } else {
-        query.read_form(&body)?;
-    }
-    if dialect != Dialect::Turnstile {
-        query.idempotency_key.clear();
-    }
-    Some(query)
-}
-
-impl Query {
-    /// `None` if the field already has another value.
-    fn set(&mut self, name: &str, value: &str) -> Option<()> {
-        let field = match name {
-            "secret" => &mut self.secret,
-            "response" => &mut self.response,
-            "sitekey" => &mut self.sitekey,
-            "idempotency_key" => &mut self.idempotency_key,
-            _ => return Some(()),
-        };
-        if field.is_empty() {
-            field.push_str(value.trim());
-        }
-        (field == value.trim()).then_some(())
-    }
-
-    fn read_form(&mut self, form: &[u8]) -> Option<()> {
-        form_urlencoded::parse(form).try_for_each(|(name, value)| self.set(&name, &value))
-    }
-
-    async fn read_multipart(&mut self, body: Bytes, boundary: String) -> Option<()> {
-        let body = futures::stream::iter([Ok::<_, Infallible>(body)]);
-        let mut parts = multer::Multipart::new(body, boundary);
-        while let Some(part) = parts.next_field().await.ok()? {
-            let name = part.name().unwrap_or_default().to_owned();
-            self.set(&name, &part.text().await.ok()?)?;
-        }
-        Some(())
     }
 }

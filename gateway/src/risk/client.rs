@@ -1,13 +1,11 @@
-//! Who is asking, and how often they may.
+//! Who is asking.
 
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
-use std::num::NonZeroU32;
 
-use governor::clock::Clock;
-use governor::{DefaultKeyedRateLimiter, Quota};
 use ipnet::IpNet;
 
-use crate::refusal::Refusal;
+use crate::id::Id;
+use crate::seal::Sealer;
 
 /// An IPv4 address, or an IPv6 /64, which is what one subscriber is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,11 +35,12 @@ impl Client {
         })
     }
 
-    pub fn octets(self) -> [u8; 16] {
-        match self.0 {
+    /// What the state knows it by, which does not give its address away.
+    pub fn tag(self, sealer: &Sealer) -> Id {
+        sealer.tag(&match self.0 {
             IpAddr::V4(v4) => v4.to_ipv6_mapped().octets(),
             IpAddr::V6(v6) => v6.octets(),
-        }
+        })
     }
 }
 
@@ -57,28 +56,6 @@ fn parse_hop(text: &str) -> Option<IpAddr> {
     with_port
         .or_else(|_| text.trim_matches(['[', ']']).parse())
         .ok()
-}
-
-/// This replica's limit on each client's requests, which shields Redis as well.
-pub struct RequestLimit(DefaultKeyedRateLimiter<Client>);
-
-impl RequestLimit {
-    pub fn new(a_minute: u32) -> Self {
-        let quota = Quota::per_minute(NonZeroU32::new(a_minute).unwrap_or(NonZeroU32::MIN));
-        Self(DefaultKeyedRateLimiter::keyed(quota))
-    }
-
-    pub fn charge(&self, client: Client) -> Result<(), Refusal> {
-        self.0.check_key(&client).map_err(|later| {
-            let wait = later.wait_time_from(self.0.clock().now());
-            Refusal::RateLimited(wait.as_secs() + 1)
-        })
-    }
-
-    pub fn forget_idle(&self) {
-        self.0.retain_recent();
-        self.0.shrink_to_fit();
-    }
 }
 
 #[cfg(test)]

@@ -1,18 +1,13 @@
 //! The proof of work that a clip costs. Work is counted in hashes, on average. Pure.
 
-use std::time::Duration;
-
 use sha2::{Digest, Sha256};
 
-use crate::state::Id;
+use crate::id::Id;
 
 /// Many people can share one address, so one bad neighbour must not price them all out.
 const MAX_FAILURE_FACTOR: u32 = 32;
-const MAX_SCARCITY: u32 = 8;
 /// Far enough under 2^32 that some 32-bit nonce is all but sure to do.
 const MAX_WORK: u32 = 1 << 27;
-/// A pool that was made smaller on purpose stops counting as drained in about this time.
-const PEAK_HALF_LIFE: Duration = Duration::from_secs(3600);
 
 /// `unsolved` is the clips that this client took lately and did not pass.
 pub fn price(base: u32, unsolved: u32, scarcity: u32) -> u32 {
@@ -27,20 +22,6 @@ pub fn solves(seed: &Id, nonce: u32, work: u32) -> bool {
         .finalize();
     let leading = u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]);
     u64::from(leading) * u64::from(work) < 1 << 32
-}
-
-/// The most stock seen lately, which stands in for the pool's size: a gateway outlives changes to that.
-#[derive(Default)]
-pub struct Peak(f64);
-
-impl Peak {
-    /// 1 down to half the peak, then 2 at a quarter, and so on.
-    pub fn scarcity(&mut self, stock: u32, since_last: Duration) -> u32 {
-        let decay = 0.5f64.powf(since_last.div_duration_f64(PEAK_HALF_LIFE));
-        self.0 = (self.0 * decay).max(stock.into());
-        let factor = self.0 / 2.0 / f64::from(stock.max(1));
-        (factor.round() as u32).clamp(1, MAX_SCARCITY)
-    }
 }
 
 #[cfg(test)]
@@ -63,13 +44,5 @@ mod tests {
             [price(10, u32::MAX, 8), price(4_000_000, 99, 8)],
             [2560, MAX_WORK]
         );
-    }
-
-    #[test]
-    fn falling_stock_is_scarce_and_a_smaller_pool_is_not_for_long() {
-        let mut peak = Peak::default();
-        let falling = [1000, 500, 250, 125, 0].map(|stock| peak.scarcity(stock, Duration::ZERO));
-        assert_eq!(falling, [1, 1, 2, 4, 8]);
-        assert_eq!(peak.scarcity(125, 2 * PEAK_HALF_LIFE), 1);
     }
 }

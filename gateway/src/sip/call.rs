@@ -7,26 +7,25 @@ use std::time::{Duration, Instant};
 
 use captchapool_audio::telephone::RATE_HZ;
 use captchapool_audio::{decode_at, to_i16};
-use captchapool_crds::spec::{Design, HandOver};
-use governor::DefaultDirectRateLimiter;
-use rsipstack::sip::{Header, Method, StatusCode};
+use captchapool_crds::spec::HandOver;
+use rsipstack::sip::{Method, StatusCode};
 use rsipstack::transaction::transaction::Transaction;
 use tokio::sync::mpsc;
 use tokio::time::{sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
-use super::dialog::{ALLOWED_METHODS, Dialog, Signal, TRANSACTION_TIME, header, reply};
+use super::dialog::{
+    ALLOWED_METHODS, Dialog, Signal, TRANSACTION_TIME, header, reply, retry_later,
+};
 use super::media::Media;
-use super::quiz::{Entry, Tally};
 use super::sdp::Stream;
-use super::{Ending, Policy};
-use crate::Gateway;
-use crate::metrics::Answer;
-use crate::shelf::Held;
+use crate::flow::{CallChallenge, Calls, Round};
+use crate::metrics::{CallResult, Metrics};
+use crate::supply::HeldClip;
 
 /// For an ACK, and for a transfer to be taken up. A REFER that gets no response fails sooner.
-const PATIENCE: Duration = TRANSACTION_TIME.saturating_add(Duration::from_secs(1));
-/// A burst of calls can empty the shelf before the next batch is fetched.
+const PEER_WAIT: Duration = TRANSACTION_TIME.saturating_add(Duration::from_secs(1));
+/// A burst of calls can empty the buffer before the next batch is fetched.
 const CLIP_WAIT: Duration = Duration::from_secs(4);
 const CLIP_POLL: Duration = Duration::from_millis(50);
 const SEND_TIME: Duration = Duration::from_millis(100);
@@ -41,9 +40,9 @@ enum Event {
 }
 
 pub struct Call {
-    pub gateway: Arc<Gateway>,
-    pub policy: Arc<Policy>,
-    pub clips: Arc<DefaultDirectRateLimiter>,
+    pub calls: Arc<Calls>,
+    pub metrics: Arc<Metrics>,
+    pub hand_over: HandOver,
     pub stopping: CancellationToken,
     pub dialog: Dialog,
     pub inbox: mpsc::Receiver<Signal>,
@@ -54,158 +53,136 @@ pub struct Call {
     pub has_hung_up: bool,
 }
 
-pub fn retry_later() -> (StatusCode, Vec<Header>) {
-    (
-        StatusCode::ServiceUnavailable,
-        vec![header("Retry-After", "5")],
-    )
-}
-
 impl Call {
     pub async fn run(mut self, destination: String) {
         let destination = format!("<{destination}>");
         let challenged = self.challenge().await;
         self.media.stop();
-        let ending = match challenged {
+        let result = match challenged {
             Ok(()) if self.is_answered => self.transfer(&destination).await,
-            Ok(()) => Ending::Passed,
-            Err(ending) => ending,
+            Ok(()) => CallResult::Passed,
+            Err(result) => result,
         };
-        self.gateway.metrics.count_call(ending);
+        self.metrics.count_call(result);
         self.inbox.close();
         while let Ok(signal) = self.inbox.try_recv() {
             if let Signal::Request(request) = signal {
                 self.serve(*request).await.ok();
             }
         }
-        let (status, headers) = match ending {
-            Ending::HungUp => (StatusCode::RequestTerminated, Vec::new()),
-            Ending::Passed => (
+        let (status, headers) = match result {
+            CallResult::HungUp => (StatusCode::RequestTerminated, Vec::new()),
+            CallResult::Passed => (
                 StatusCode::MovedTemporarily,
                 vec![header("Contact", destination)],
             ),
-            Ending::Unavailable => retry_later(),
+            CallResult::Unavailable => retry_later(),
             _ => (StatusCode::Decline, Vec::new()),
         };
         if !self.is_answered {
             self.dialog.decline(status, headers);
         } else if !self.has_hung_up {
             let reason = format!("SIP;cause={}", status.code());
-            let reason = (ending != Ending::Passed).then(|| header("Reason", reason));
+            let reason = (result != CallResult::Passed).then(|| header("Reason", reason));
             self.dialog.send(Method::Bye, reason.into_iter().collect());
         }
     }
 
-    async fn challenge(&mut self) -> Result<(), Ending> {
-        let (gateway, policy) = (Arc::clone(&self.gateway), Arc::clone(&self.policy));
+    async fn challenge(&mut self) -> Result<(), CallResult> {
         // Before the answer, so that a peer can still try another replica.
-        self.clips.check().map_err(|_| Ending::Unavailable)?;
+        let mut challenge = self.calls.begin().ok_or(CallResult::Unavailable)?;
         let mut held = self.take_clip().await?;
-        if let Err(ending) = self.connect().await {
-            gateway.own().shelf.put_back(held);
-            return Err(ending);
+        if let Err(result) = self.connect().await {
+            self.calls.put_back(held);
+            return Err(result);
         }
-        let wait = Duration::from_secs(policy.spec.answer_seconds.into());
-        let (mut tally, mut has_timed_out) = (Tally::new(policy.spec.attempts), false);
         loop {
-            let wave = decode_at(held.clip.wav.to_vec(), MAX_CLIP_SECONDS, RATE_HZ);
-            let length = self
-                .media
-                .play(to_i16(&wave.map_err(|_| Ending::Unavailable)?));
-            let (secret, revision) = (&held.clip.secret, &held.claim.batch.revision);
-            gateway.metrics.count_challenge(gateway.own(), revision);
-            let started = Instant::now();
-            let mut entry = Entry::new(started, length, wait, has_timed_out);
-            let skipped = |_: &Ending| {
-                gateway
-                    .metrics
-                    .count_answer(gateway.own(), revision, Answer::Skipped)
+            let wave = decode_at(held.clip.audio.to_vec(), MAX_CLIP_SECONDS, RATE_HZ);
+            let samples = to_i16(&wave.map_err(|_| CallResult::Unavailable)?);
+            let mut round = challenge.start_round(held, self.media.play(samples));
+            let has_timed_out = match self.collect(&challenge, &mut round).await {
+                Ok(has_timed_out) => has_timed_out,
+                Err(result) => {
+                    challenge.abandon(round);
+                    return Err(result);
+                }
             };
-            has_timed_out = self.collect(&mut entry).await.inspect_err(skipped)?;
-
-            let is_right = secret.question().accepts(&secret.answer, &entry.digits, 0)
-                && !gateway.own().shelf.is_revoked(revision);
-            let answer = match is_right {
-                true => Answer::Passed(started.elapsed()),
-                false if entry.digits.is_empty() => Answer::Skipped,
-                false => Answer::Failed,
-            };
-            gateway
-                .metrics
-                .count_answer(gateway.own(), revision, answer);
-            match tally.count(is_right, gateway.own().settings.rounds(secret)) {
+            match challenge.finish_round(round, has_timed_out) {
                 Some(true) => return Ok(()),
-                Some(false) => return Err(Ending::Failed),
+                Some(false) => return Err(CallResult::Failed),
                 None => held = self.take_clip().await?,
             }
-            // It counts against the allowance, but a call that is under way may finish.
-            self.clips.check().ok();
+            self.calls.charge_further_clip();
         }
     }
 
-    async fn take_clip(&mut self) -> Result<Held, Ending> {
+    async fn take_clip(&mut self) -> Result<HeldClip, CallResult> {
         let give_up = Instant::now() + CLIP_WAIT;
-        // Once, since the supply would take each look for another clip wanted.
-        self.gateway.own().shelf.note_demand();
+        self.calls.ask_for_clip();
         while Instant::now() < give_up {
-            if let Some(held) = self.gateway.own().shelf.take_of(Design::Digits) {
+            if let Some(held) = self.calls.take_clip() {
                 return Ok(held);
             }
             self.next(Instant::now() + CLIP_POLL).await?;
         }
-        Err(Ending::Unavailable)
+        Err(CallResult::Unavailable)
     }
 
-    async fn connect(&mut self) -> Result<(), Ending> {
-        if self.policy.spec.hand_over == HandOver::Redirect {
+    async fn connect(&mut self) -> Result<(), CallResult> {
+        if self.hand_over == HandOver::Redirect {
             self.dialog
                 .offer_audio(StatusCode::SessionProgress, self.sdp());
             return Ok(());
         }
         self.dialog.offer_audio(StatusCode::OK, self.sdp());
         self.is_answered = true;
-        let give_up = Instant::now() + PATIENCE;
+        let give_up = Instant::now() + PEER_WAIT;
         loop {
             match self.next(give_up).await? {
                 Event::Acknowledged => return Ok(()),
-                Event::TimeUp => return Err(Ending::HungUp),
+                Event::TimeUp => return Err(CallResult::HungUp),
                 _ => {}
             }
         }
     }
 
     /// Whether it was the wait that ended the entry.
-    async fn collect(&mut self, entry: &mut Entry) -> Result<bool, Ending> {
+    async fn collect(
+        &mut self,
+        challenge: &CallChallenge,
+        round: &mut Round,
+    ) -> Result<bool, CallResult> {
         loop {
-            match self.next(entry.deadline).await? {
-                Event::Key(key) if entry.press(key, Instant::now()) => return Ok(false),
+            let deadline = Instant::now() + challenge.time_left(round);
+            match self.next(deadline).await? {
+                Event::Key(key) if challenge.press(round, key) => return Ok(false),
                 Event::TimeUp => return Ok(true),
                 _ => {}
             }
         }
     }
 
-    async fn transfer(&mut self, destination: &str) -> Ending {
+    async fn transfer(&mut self, destination: &str) -> CallResult {
         let headers = vec![self.dialog.contact(), header("Refer-To", destination)];
         self.dialog.send(Method::Refer, headers);
-        let give_up = Instant::now() + PATIENCE;
+        let give_up = Instant::now() + PEER_WAIT;
         loop {
             match self.next(give_up).await {
-                Ok(Event::Transferred(false)) => return Ending::NotTransferred,
+                Ok(Event::Transferred(false)) => return CallResult::NotTransferred,
                 // Some peers hang up or fall silent once they have taken the call over.
-                Ok(Event::Transferred(true) | Event::TimeUp) | Err(_) => return Ending::Passed,
+                Ok(Event::Transferred(true) | Event::TimeUp) | Err(_) => return CallResult::Passed,
                 Ok(_) => {}
             }
         }
     }
 
     /// Keeps the audio and the signalling going until there is news, or the call is over.
-    async fn next(&mut self, deadline: Instant) -> Result<Event, Ending> {
+    async fn next(&mut self, deadline: Instant) -> Result<Event, CallResult> {
         loop {
             let signal = tokio::select! {
                 key = self.media.next_key() => return Ok(Event::Key(key)),
                 () = sleep_until(deadline.into()) => return Ok(Event::TimeUp),
-                () = self.stopping.cancelled() => return Err(Ending::Unavailable),
+                () = self.stopping.cancelled() => return Err(CallResult::Unavailable),
                 Some(signal) = self.inbox.recv() => signal,
             };
             match signal {
@@ -213,7 +190,7 @@ impl Call {
                 Signal::Refused => return Ok(Event::Transferred(false)),
                 Signal::Cancelled => {
                     self.is_answered = false;
-                    return Err(Ending::HungUp);
+                    return Err(CallResult::HungUp);
                 }
                 Signal::Request(request) => {
                     if let Some(event) = self.serve(*request).await? {
@@ -224,13 +201,13 @@ impl Call {
         }
     }
 
-    async fn serve(&mut self, request: Transaction) -> Result<Option<Event>, Ending> {
+    async fn serve(&mut self, request: Transaction) -> Result<Option<Event>, CallResult> {
         self.dialog.follow(&request);
         let body = &request.original.body;
         let (mut status, mut headers, mut sdp) = (StatusCode::OK, Vec::new(), None);
         let mut event = Ok(None);
         match request.original.method {
-            Method::Bye => (self.has_hung_up, event) = (true, Err(Ending::HungUp)),
+            Method::Bye => (self.has_hung_up, event) = (true, Err(CallResult::HungUp)),
             Method::Info => event = Ok(self.media.keypad.info(body).map(Event::Key)),
             // RFC 3515: the body is the status line of the new call.
             Method::Notify => {

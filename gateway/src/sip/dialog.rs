@@ -40,6 +40,13 @@ pub fn header(name: &str, value: impl Into<String>) -> Header {
     make_header(name, value.into())
 }
 
+pub fn retry_later() -> (StatusCode, Vec<Header>) {
+    (
+        StatusCode::ServiceUnavailable,
+        vec![header("Retry-After", "5")],
+    )
+}
+
 /// Gives a final response, and repeats it for as long as SIP asks.
 pub fn reply(
     mut request: Transaction,

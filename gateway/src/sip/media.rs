@@ -11,8 +11,8 @@ use tokio::net::UdpSocket;
 use tokio::time::{Interval, interval};
 
 use super::keypad::Keypad;
-use super::policy::Peer;
 use super::sdp::Stream;
+use crate::config::Peer;
 
 const PACKET_TIME: Duration = Duration::from_millis(20);
 const PACKET_SAMPLES: usize = RATE_HZ as usize / 50;
@@ -25,7 +25,7 @@ pub struct Media {
     pub peer: Peer,
     socket: UdpSocket,
     /// `None` while nothing is to be sent.
-    clock: Option<Interval>,
+    ticker: Option<Interval>,
     /// Silence follows it, since many exchanges drop a call whose packets stop.
     clip: std::vec::IntoIter<i16>,
     ssrc: u32,
@@ -53,7 +53,7 @@ impl Media {
                     return Ok(Self {
                         socket,
                         keypad: Keypad::default(),
-                        clock: None,
+                        ticker: None,
                         clip: Vec::new().into_iter(),
                         ssrc: rand::random(),
                         sequence: rand::random(),
@@ -71,25 +71,25 @@ impl Media {
 
     /// Cuts off whatever is playing. Returns how long the clip lasts.
     pub fn play(&mut self, samples: Vec<i16>) -> Duration {
-        self.clock.get_or_insert_with(|| interval(PACKET_TIME));
+        self.ticker.get_or_insert_with(|| interval(PACKET_TIME));
         self.clip = samples.into_iter();
         PACKET_TIME * self.clip.len().div_ceil(PACKET_SAMPLES) as u32
     }
 
     pub fn stop(&mut self) {
-        self.clock = None;
+        self.ticker = None;
     }
 
     /// Sends for as long as it is waited on. Dropping it loses nothing.
     pub async fn next_key(&mut self) -> char {
         let mut packet = [0; MAX_PACKET_BYTES];
         loop {
-            let Some(clock) = &mut self.clock else {
+            let Some(ticker) = &mut self.ticker else {
                 return std::future::pending().await;
             };
             tokio::select! {
                 biased;
-                _ = clock.tick() => self.send(),
+                _ = ticker.tick() => self.send(),
                 Ok((length, from)) = self.socket.recv_from(&mut packet) => {
                     if let Some(key) = self.receive(&packet[..length], from) {
                         return key;

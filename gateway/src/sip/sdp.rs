@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use captchapool_audio::telephone::Law;
 use sdp_types::{Media, Session};
 
-use super::policy::Peer;
+use crate::config::Peer;
 
 const MAX_OFFER_BYTES: usize = 8192;
 

@@ -25,8 +25,8 @@ use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
-use super::Policy;
 use super::wire::{self, Frame, MAX_MESSAGE_BYTES};
+use crate::config::SipSettings;
 
 const MAX_CONNECTIONS: usize = 512;
 /// Frees the place of a peer that has gone without a word.
@@ -34,15 +34,16 @@ const MAX_IDLE: Duration = Duration::from_secs(3600);
 /// Each transaction is remembered for 32 s, so this bounds memory.
 const MESSAGES_A_SECOND: NonZeroU32 = NonZeroU32::new(1000).unwrap();
 
-struct Intake {
+struct Receiver {
     endpoint: Endpoint,
-    policy: Arc<Policy>,
+    settings: Arc<SipSettings>,
     /// Two allowances, so that a flood of new calls does not silence those under way.
-    openers: DefaultDirectRateLimiter,
+    new_calls: DefaultDirectRateLimiter,
     others: DefaultDirectRateLimiter,
 }
 
-pub async fn listen(address: SocketAddr, policy: Arc<Policy>) -> Result<TransactionReceiver> {
+pub async fn listen(settings: Arc<SipSettings>) -> Result<TransactionReceiver> {
+    let address = settings.flags.sip_listen;
     let failed = || format!("cannot listen for SIP on {address}");
     let listener = TcpListener::bind(address).await.with_context(failed)?;
     let udp = UdpConnection::create_connection(address, None, None).await;
@@ -53,19 +54,19 @@ pub async fn listen(address: SocketAddr, policy: Arc<Policy>) -> Result<Transact
         .build();
     let requests = endpoint.incoming_transactions()?;
     let allowance = || RateLimiter::direct(Quota::per_second(MESSAGES_A_SECOND));
-    let intake = Arc::new(Intake {
+    let receiver = Arc::new(Receiver {
         endpoint,
-        policy,
-        openers: allowance(),
+        settings,
+        new_calls: allowance(),
         others: allowance(),
     });
-    tokio::spawn(Arc::clone(&intake).read_datagrams(udp));
-    tokio::spawn(Arc::clone(&intake).accept(listener));
-    tokio::spawn(async move { intake.endpoint.serve().await });
+    tokio::spawn(Arc::clone(&receiver).read_datagrams(udp));
+    tokio::spawn(Arc::clone(&receiver).accept(listener));
+    tokio::spawn(async move { receiver.endpoint.serve().await });
     Ok(requests)
 }
 
-impl Intake {
+impl Receiver {
     async fn read_datagrams(self: Arc<Self>, udp: UdpConnection) {
         let mut buffer = vec![0; MAX_MESSAGE_BYTES + 1];
         loop {
@@ -73,7 +74,7 @@ impl Intake {
                 continue;
             };
             let from = from.get_socketaddr().ok();
-            let Some(from) = from.filter(|from| self.policy.peer(from.ip()).is_some()) else {
+            let Some(from) = from.filter(|from| self.settings.peer(from.ip()).is_some()) else {
                 continue;
             };
             let take = async {
@@ -93,7 +94,7 @@ impl Intake {
                 sleep(Duration::from_millis(100)).await;
                 continue;
             };
-            if self.policy.peer(from.ip()).is_some()
+            if self.settings.peer(from.ip()).is_some()
                 && let Ok(place) = Arc::clone(&places).try_acquire_owned()
             {
                 let read = Arc::clone(&self).read_stream(stream, from);
@@ -137,7 +138,7 @@ impl Intake {
             }
             let tag = request.to_header().and_then(|to| to.tag());
             if request.method != Method::Cancel && !matches!(tag, Ok(Some(_))) {
-                allowance = &self.openers;
+                allowance = &self.new_calls;
             }
         }
         if allowance.check().is_ok() {

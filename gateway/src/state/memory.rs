@@ -8,7 +8,8 @@ use async_trait::async_trait;
 use bytes::Bytes;
 use parking_lot::{Mutex, MutexGuard};
 
-use super::{Key, Result, State, StateError};
+use super::map::{Key, Result, State, StateError};
+use crate::clock::Clock;
 
 /// Each is swept by itself, so that a sweep does not stall all requests.
 const SHARDS: usize = 64;
@@ -18,6 +19,7 @@ const TICK: Duration = Duration::from_millis(100);
 
 pub struct Memory {
     epoch: Arc<str>,
+    clock: Clock,
     started: Instant,
     shards: [Mutex<Shard>; SHARDS],
 }
@@ -43,25 +45,26 @@ impl Entry {
 }
 
 impl Memory {
-    pub fn open() -> Arc<Self> {
-        let memory = Arc::new(Self {
+    pub fn new(clock: Clock) -> Self {
+        Self {
             epoch: captchapool_pool::random_hex(8).into(),
-            started: Instant::now(),
+            started: clock.instant(),
             shards: std::array::from_fn(|_| Mutex::default()),
-        });
-        let swept = Arc::clone(&memory);
-        tokio::spawn(async move {
-            for index in (0..SHARDS).cycle() {
-                tokio::time::sleep(TICK).await;
-                swept.shard(index).sweep();
-            }
-        });
-        memory
+            clock,
+        }
+    }
+
+    /// Frees entries that have lapsed. They are gone for readers whether or not this runs.
+    pub async fn keep_sweeping(self: Arc<Self>) {
+        for index in (0..SHARDS).cycle() {
+            tokio::time::sleep(TICK).await;
+            self.shard(index).sweep();
+        }
     }
 
     fn shard(&self, index: usize) -> MutexGuard<'_, Shard> {
         let mut shard = self.shards[index % SHARDS].lock();
-        shard.now = ticks(self.started.elapsed());
+        shard.now = ticks(self.clock.elapsed(self.started));
         shard
     }
 
@@ -110,8 +113,24 @@ impl Shard {
     fn fill(&mut self, key: Key, value: Bytes) -> Option<Bytes> {
         let entry = self.live(key)?;
         let before = entry.value();
-        entry.value.get_or_insert_with(|| Box::new(value));
+        if before.is_empty() {
+            entry.value = Some(Box::new(value));
+        }
         Some(before)
+    }
+
+    fn swap(
+        &mut self,
+        key: Key,
+        expected: Option<&[u8]>,
+        value: Bytes,
+        lifetime: Duration,
+    ) -> Result<bool> {
+        if self.live(key).map(|entry| entry.value()).as_deref() != expected {
+            return Ok(false);
+        }
+        self.entries.remove(&key);
+        self.create(key, value, 0, lifetime)
     }
 
     fn add(&mut self, key: Key, change: i32, lifetime: Duration) -> Result<u32> {
@@ -164,6 +183,16 @@ impl State for Memory {
         Ok(self.shard_of(key).fill(key, value))
     }
 
+    async fn swap(
+        &self,
+        key: Key,
+        expected: Option<&[u8]>,
+        value: Bytes,
+        lifetime: Duration,
+    ) -> Result<bool> {
+        self.shard_of(key).swap(key, expected, value, lifetime)
+    }
+
     async fn add(&self, key: Key, change: i32, lifetime: Duration) -> Result<u32> {
         self.shard_of(key).add(key, change, lifetime)
     }
@@ -173,8 +202,9 @@ impl State for Memory {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::Kind;
     use super::*;
+    use crate::clock::ManualTime;
+    use crate::state::map::Kind;
 
     const KEY: Key = (Kind::Token, [0; 16]);
 
@@ -207,6 +237,22 @@ mod tests {
                 is_won |= wins;
             }
         }
+    }
+
+    #[test]
+    fn a_sweep_frees_what_has_lapsed_and_nothing_else() {
+        let (time, clock) = ManualTime::start();
+        let memory = Memory::new(clock);
+        for (kind, life) in [(Kind::Token, TICK), (Kind::Audio, 2 * TICK)] {
+            let created = memory.shard(0).create((kind, KEY.1), Bytes::new(), 0, life);
+            assert_eq!(created, Ok(true));
+        }
+        let left = [(); 3].map(|()| {
+            memory.shard(0).sweep();
+            time.advance(TICK);
+            memory.shard(0).entries.len()
+        });
+        assert_eq!(left, [2, 1, 0]);
     }
 
     #[test]

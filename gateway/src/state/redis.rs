@@ -19,7 +19,7 @@ use redis::{
 use sha2::{Digest, Sha256};
 use tracing::{info, warn};
 
-use super::{Key, Result, State, StateError};
+use super::map::{Key, Result, State, StateError};
 
 const TIMEOUT: Duration = Duration::from_secs(2);
 const CHECK_INTERVAL: Duration = Duration::from_millis(500);
@@ -27,6 +27,11 @@ const CHECK_INTERVAL: Duration = Duration::from_millis(500);
 const FILL: &str = "local before = redis.call('GET', KEYS[1])
     if before == '' then redis.call('SET', KEYS[1], ARGV[1], 'KEEPTTL') end
     return before";
+
+/// With no third argument it expects no entry, which GET gives as `false`.
+const SWAP: &str = "if redis.call('GET', KEYS[1]) ~= (ARGV[3] or false) then return 0 end
+    redis.call('SET', KEYS[1], ARGV[1], 'EX', ARGV[2])
+    return 1";
 
 const ADD: &str = "local before = tonumber(redis.call('GET', KEYS[1]) or 0)
     local count = math.max(0, before + tonumber(ARGV[1]))
@@ -49,7 +54,8 @@ struct Link {
 }
 
 impl Redis {
-    /// A server that is down is waited for. One that refuses the password is an error.
+    /// A server that is down is waited for. One that refuses the password is an error. Pools at
+    /// different `location`s can share a server.
     pub async fn open(url: &str, ca: Option<Vec<u8>>, location: &str) -> anyhow::Result<Arc<Self>> {
         let redis = Arc::new(Self {
             client: client(url, ca).context("cannot use the Redis URL or its certificate")?,
@@ -205,6 +211,19 @@ impl State for Redis {
     async fn fill(&self, key: Key, value: Bytes) -> Result<Option<Bytes>> {
         self.on(script(FILL), key, |fill| fill.arg(&value[..]))
             .await
+    }
+
+    async fn swap(
+        &self,
+        key: Key,
+        expected: Option<&[u8]>,
+        value: Bytes,
+        lifetime: Duration,
+    ) -> Result<bool> {
+        self.on(script(SWAP), key, |swap| {
+            swap.arg(&value[..]).arg(lifetime.as_secs()).arg(expected)
+        })
+        .await
     }
 
     async fn add(&self, key: Key, change: i32, lifetime: Duration) -> Result<u32> {

@@ -8,20 +8,19 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use captchapool_crds::spec::Design;
-use captchapool_pool::{BatchId, Clip};
+use captchapool_pool::{BatchId, StoredClip};
 use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
 
+use super::media;
+use crate::clock::Clock;
 use crate::refusal::Refusal;
 
-const REVISION_BYTES: usize = 12;
-
-pub struct Held {
+pub struct HeldClip {
     pub claim: Arc<Claim>,
-    pub clip: Clip,
-    /// The clip's revision and then its WAV file, as state holds it.
-    pub labelled_audio: Bytes,
+    pub clip: StoredClip,
+    /// The clip's files, as the state holds them.
+    pub packed: Bytes,
 }
 
 pub struct Claim {
@@ -29,18 +28,19 @@ pub struct Claim {
     at: Instant,
 }
 
-pub struct Shelf {
-    clips: Mutex<VecDeque<Held>>,
+pub struct ClipBuffer {
+    clips: Mutex<VecDeque<HeldClip>>,
     revoked: RwLock<BTreeSet<String>>,
-    shelf_life: Duration,
+    max_hold: Duration,
+    clock: Clock,
     /// Here, and in open challenges that are in this process's memory.
     audio_bytes: Arc<AtomicUsize>,
     pub audio_limit_bytes: usize,
-    /// Clips asked for, since the supply last looked.
-    pub demand: AtomicUsize,
-    pub scarcity: AtomicU32,
-    pub is_more_coming: AtomicBool,
-    pub asked: Notify,
+    /// Clips asked for, since the claimer last looked.
+    pub(super) demand: AtomicUsize,
+    pub(super) scarcity: AtomicU32,
+    pub(super) is_more_coming: AtomicBool,
+    pub(super) asked: Notify,
     filled: Notify,
 }
 
@@ -62,12 +62,13 @@ impl Drop for CountedAudio {
     }
 }
 
-impl Shelf {
-    pub fn new(shelf_life: Duration, audio_memory_mib: u32) -> Self {
+impl ClipBuffer {
+    pub fn new(max_hold: Duration, audio_memory_mib: u32, clock: Clock) -> Self {
         Self {
             clips: Mutex::default(),
             revoked: RwLock::default(),
-            shelf_life,
+            max_hold,
+            clock,
             audio_bytes: Arc::default(),
             audio_limit_bytes: (audio_memory_mib as usize) << 20,
             demand: AtomicUsize::new(0),
@@ -78,39 +79,38 @@ impl Shelf {
         }
     }
 
-    pub fn stock(&self, batch: BatchId, clips: Vec<Clip>) {
+    pub fn add(&self, batch: BatchId, clips: Vec<StoredClip>) {
         let claim = Arc::new(Claim {
             batch,
-            at: Instant::now(),
+            at: self.clock.instant(),
         });
-        let hold = |mut clip: Clip| {
-            let bytes = [claim.batch.revision.as_bytes(), &clip.wav].concat();
+        let hold = |mut clip: StoredClip| {
+            let bytes = media::pack(&claim.batch.revision, &clip);
             self.audio_bytes.fetch_add(bytes.len(), Relaxed);
             let total = Arc::clone(&self.audio_bytes);
-            let labelled_audio = Bytes::from_owner(CountedAudio { bytes, total });
-            clip.wav = labelled_audio.slice(REVISION_BYTES..);
-            Held {
+            let packed = Bytes::from_owner(CountedAudio { bytes, total });
+            media::point_into(&mut clip, &packed);
+            HeldClip {
                 claim: Arc::clone(&claim),
                 clip,
-                labelled_audio,
+                packed,
             }
         };
-        let held: Vec<Held> = clips.into_iter().map(hold).collect();
+        let held: Vec<HeldClip> = clips.into_iter().map(hold).collect();
         self.clips.lock().extend(held);
     }
 
-    pub fn take(&self) -> Result<Held, Refusal> {
+    pub fn take(&self) -> Result<HeldClip, Refusal> {
         self.note_demand();
         let mut clips = self.clips.lock();
         let next = std::iter::from_fn(|| clips.pop_front()).find(|held| self.is_good(held));
         next.ok_or_else(|| self.why_empty())
     }
 
-    /// Leaves clips of other designs, which a pool has for a while after it changes design.
-    pub fn take_of(&self, design: Design) -> Option<Held> {
+    /// For one design, since a pool has clips of two for a while after it changes.
+    pub fn take_where(&self, is_wanted: impl Fn(&StoredClip) -> bool) -> Option<HeldClip> {
         let mut clips = self.clips.lock();
-        let suits =
-            |held: &Held| held.clip.secret.question().design == design && self.is_good(held);
+        let suits = |held: &HeldClip| is_wanted(&held.clip) && self.is_good(held);
         let position = clips.iter().position(suits)?;
         clips.remove(position)
     }
@@ -121,7 +121,7 @@ impl Shelf {
     }
 
     /// For a clip that was taken and that nobody can have heard.
-    pub fn put_back(&self, held: Held) {
+    pub fn put_back(&self, held: HeldClip) {
         self.clips.lock().push_front(held);
     }
 
@@ -140,7 +140,7 @@ impl Shelf {
         }
     }
 
-    pub fn take_all(&self) -> Vec<Held> {
+    pub fn take_all(&self) -> Vec<HeldClip> {
         self.discard_bad();
         self.clips.lock().drain(..).collect()
     }
@@ -159,22 +159,21 @@ impl Shelf {
         self.clips.lock().retain(|held| self.is_good(held));
     }
 
-    fn is_good(&self, Held { claim, .. }: &Held) -> bool {
-        claim.at.elapsed() < self.shelf_life && !self.is_revoked(&claim.batch.revision)
+    fn is_good(&self, HeldClip { claim, .. }: &HeldClip) -> bool {
+        self.clock.elapsed(claim.at) < self.max_hold && !self.is_revoked(&claim.batch.revision)
     }
 
     pub fn is_revoked(&self, revision: &str) -> bool {
         self.revoked.read().contains(revision)
     }
 
-    /// The WAV file in a [`Held::labelled_audio`], unless its revision is revoked.
-    pub fn unlabel(&self, audio: &Bytes) -> Option<Bytes> {
-        let revision = std::str::from_utf8(audio.get(..REVISION_BYTES)?).ok()?;
-        (!self.is_revoked(revision)).then(|| audio.slice(REVISION_BYTES..))
-    }
-
     pub fn count(&self) -> usize {
         self.clips.lock().len()
+    }
+
+    /// The factor on the price of a clip.
+    pub fn scarcity(&self) -> u32 {
+        self.scarcity.load(Relaxed)
     }
 
     pub fn audio_bytes(&self) -> usize {
@@ -185,7 +184,7 @@ impl Shelf {
         self.audio_limit_bytes.saturating_sub(self.audio_bytes())
     }
 
-    /// The supply has nothing more to do for now.
+    /// The claimer has nothing more to do for now.
     pub fn mark_filled(&self) {
         self.filled.notify_one();
     }

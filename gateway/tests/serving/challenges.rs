@@ -1,5 +1,4 @@
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use crate::*;
 
@@ -73,10 +72,10 @@ fn audio_is_the_stored_bytes_every_time_whole_or_in_ranges() {
         .claimed
         .remove(0)
         .0;
-    let stored = block_on(stock.pool.read_batch(&batch, &stock.keys))
+    let stored = block_on(stock.pool.read_clips(&batch, &stock.keys))
         .unwrap()
         .remove(0)
-        .wav;
+        .audio;
     let id = visitor.open();
     assert!((0..3).all(|_| visitor.audio(&id).bytes == stored));
     let part = |range: &str| {
@@ -162,11 +161,12 @@ fn a_revoked_revision_stops_and_the_next_is_served() {
 fn time_runs_out_unless_it_is_extended() {
     let (_stock, _gateway, visitor) = serve(2, json!({"answerSeconds": 5}));
     let [kept, left] = [(); 2].map(|()| visitor.open());
-    for _ in 0..6 {
-        std::thread::sleep(Duration::from_secs(1));
+    // The one that is kept was opened first, so it would have been the first to go.
+    wait_until("the time to run out", 6, || {
         let extended = visitor.post(&format!("/v1/challenges/{kept}/extend"), &json!({}));
         assert_eq!(extended.ok()["expiresIn"], 5);
-    }
+        visitor.audio(&left).status != 200
+    });
     visitor.audio(&left).refused(410, "challenge-gone");
     assert_eq!(
         visitor.answer(&kept, &visitor.listen(&kept)).ok()["passed"],

@@ -13,7 +13,7 @@ const FLOOR: u64 = 4;
 const HARDEST: u64 = 16;
 
 /// With the flags for the two harder pools, which hold `clips`.
-fn ladder(clips: [usize; 2]) -> (Stock, [String; 2]) {
+fn three_levels(clips: [usize; 2]) -> (Stock, [String; 2]) {
     let stock = Stock::on_disk();
     stock.add(REVISION, 8, 16, 8);
     let flags = [("hard", clips[0]), ("hardest", clips[1])]
@@ -65,7 +65,7 @@ fn pass_with(visitor: &Visitor, solution: &Value, trace: &Value) -> Value {
 
 #[test]
 fn a_site_that_has_not_opted_in_treats_a_suspect_like_anyone() {
-    let (stock, flags) = ladder([16, 16]);
+    let (stock, flags) = three_levels([16, 16]);
     stock.set_site(json!({}));
     let mut gateway = start(&stock, &flags, Value::Null);
     let bot = newcomer(&gateway, &script());
@@ -81,7 +81,7 @@ fn a_site_that_has_not_opted_in_treats_a_suspect_like_anyone() {
 
 #[test]
 fn a_suspect_answer_earns_one_harder_challenge_and_saved_puzzles_do_not_avoid_it() {
-    let (stock, flags) = ladder([16, 16]);
+    let (stock, flags) = three_levels([16, 16]);
     let gateway = start(&stock, &flags, Value::Null);
     assert_eq!(usual_work(&gateway, &person()), EASY);
     assert_eq!(usual_work(&gateway, &Value::Null), FLOOR);
@@ -104,7 +104,7 @@ fn a_suspect_answer_earns_one_harder_challenge_and_saved_puzzles_do_not_avoid_it
 
 #[test]
 fn a_dry_level_locks_out_nobody_whom_the_floor_lets_by() {
-    let (stock, flags) = ladder([0, 0]);
+    let (stock, flags) = three_levels([0, 0]);
     let gateway = start(&stock, &flags, Value::Null);
     assert!((0..300).all(|_| work_for(&newcomer(&gateway, &person())) == EASY));
     let (bot, solution) = newcomer_at(&gateway, &person(), EASY);
@@ -114,7 +114,7 @@ fn a_dry_level_locks_out_nobody_whom_the_floor_lets_by() {
 
 #[test]
 fn failing_on_purpose_never_earns_a_level_under_the_floor() {
-    let (stock, flags) = ladder([128, 128]);
+    let (stock, flags) = three_levels([128, 128]);
     let gateway = start(&stock, &flags, Value::Null);
     let fail = |bot: &Visitor| {
         let path = format!("/v1/challenges/{}/answer", bot.open());
@@ -137,7 +137,7 @@ fn failing_on_purpose_never_earns_a_level_under_the_floor() {
 
 #[test]
 fn what_one_replica_learns_reaches_another_and_survives_a_crash() {
-    let ((stock, flags), redis) = (ladder([128, 128]), RedisServer::start());
+    let ((stock, flags), redis) = (three_levels([128, 128]), RedisServer::start());
     let [mut first, mut second] =
         [(); 2].map(|()| start(&stock, &flags, json!({"url": redis.url()})));
     assert_eq!(usual_work(&second, &script()), FLOOR);
@@ -149,7 +149,7 @@ fn what_one_replica_learns_reaches_another_and_survives_a_crash() {
         true
     );
     first.service.terminate();
-    wait_until("the lesson to be shared", 30, || {
+    wait_until("what was learnt to be shared", 30, || {
         usual_work(&second, &script()) == HARDEST
     });
     second.restart();

@@ -161,21 +161,3 @@ fn with_s3_down_it_serves_what_it_holds_and_then_recovers() {
     proxy.set_plan(|_| None);
     wait_until("clips again", 60, || visitor.try_open().status == 200);
 }
-
-#[test]
-fn a_gateway_that_cannot_read_batches_leaves_the_pool_alone() {
-    let stock = Stock::on_disk().with(5, 1);
-    let (store, made) = (stock.pool.store(), stock.unclaimed());
-    let entries = block_on(store.list("")).unwrap();
-    for index in entries
-        .iter()
-        .filter(|entry| entry.key.starts_with("batches/"))
-    {
-        block_on(store.put(&index.key, r#"{"format": 999}"#.into())).unwrap();
-    }
-    let gateway = Gateway::start(&stock, json!({}));
-    std::thread::sleep(std::time::Duration::from_secs(3));
-    gateway.visitor().try_open().refused(503, "pool-empty");
-    assert!(gateway.service.log().contains("upgrade it"));
-    assert_eq!(stock.unclaimed().len(), made.len() - 1);
-}

@@ -7,6 +7,7 @@ mod designs;
 mod difficulty;
 mod faults;
 mod limits;
+mod newer;
 mod pools;
 mod recordings;
 mod siteverify;

@@ -130,7 +130,6 @@ fn turn_entropy(steps: &[(f32, f32)]) -> f32 {
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::Scorer;
     use super::*;
 
     #[test]
@@ -154,18 +153,5 @@ mod tests {
             prop_assert_eq!(Behaviour::of(&trace), Behaviour::of(&trace[..MAX_EVENTS]));
             prop_assert_eq!(Behaviour::of(&trace).keys as usize, MAX_EVENTS);
         }
-    }
-
-    #[test]
-    fn any_trace_gets_a_score_from_0_to_1() {
-        let scorer = Scorer::simulated().unwrap();
-        let event = (
-            prop::sample::select(vec!['m', 'c', 'k', 'i']),
-            any::<(u32, i16, i16)>(),
-        );
-        let event = event.prop_map(|(kind, (ms, x, y))| Event(kind, ms, x, y));
-        proptest!(captchapool_tests::seeded(256), |(trace in prop::collection::vec(event, 0..40))| {
-            prop_assert!((0.0..=1.0).contains(&scorer.assess(Some(&trace)).score));
-        });
     }
 }

@@ -1,6 +1,6 @@
 //! The paper's three rules. Each needs something odd to have happened: none fires on what is absent.
 
-use super::Behaviour;
+use super::features::Behaviour;
 
 /// The suspicion of the strongest rule that holds, or 0.
 pub fn score(seen: &Behaviour) -> f64 {

@@ -4,91 +4,10 @@
 mod features;
 mod heuristics;
 mod model;
+mod scorer;
 pub mod simulated;
 mod svm;
-#[path = "../../train.rs"]
-mod training;
 
 pub use features::{Behaviour, Event, Trace};
-pub use training::TrainFlags;
-
-use std::sync::Arc;
-use std::time::Duration;
-
-use anyhow::{Context, Result};
-use captchapool_pool::{Pool, Role};
-use parking_lot::RwLock;
-use serde::{Deserialize, Serialize};
-use tracing::{info, warn};
-
-use model::Model;
-
-/// For a client that sends no trace.
-pub const UNKNOWN: f64 = 0.5;
-/// For an answer that came before its clip could have been heard.
-const HASTY: f64 = 0.95;
-const RETRY: Duration = Duration::from_secs(10);
-
-#[derive(Serialize, Deserialize)]
-pub struct Suspicion {
-    /// From 0, for nothing odd, to 1.
-    #[serde(rename = "s")]
-    pub score: f64,
-    #[serde(rename = "b", default, skip_serializing_if = "Option::is_none")]
-    pub behaviour: Option<Behaviour>,
-}
-
-impl Default for Suspicion {
-    fn default() -> Self {
-        Self {
-            score: UNKNOWN,
-            behaviour: None,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct Scorer(Arc<RwLock<Model>>);
-
-impl Scorer {
-    /// With a model that is fitted here and now, on simulated traces.
-    pub fn simulated() -> Result<Self> {
-        Ok(Self(Arc::new(RwLock::new(Model::simulated()?))))
-    }
-
-    /// Takes a team's own model. While its store is down, the simulated one stays in use.
-    pub async fn adopt(&self, pool: &Pool, version: &str) -> Result<()> {
-        let file = loop {
-            match pool.read_model(Role::Behaviour, version).await {
-                Err(error) if error.is_transient() => warn!("cannot read the model yet: {error}"),
-                file => break file.context("spec.gateway.behaviourModel")?,
-            }
-            tokio::time::sleep(RETRY).await;
-        };
-        let model = serde_json::from_slice(&file).context("spec.gateway.behaviourModel")?;
-        *self.0.write() = model;
-        info!("scoring behaviour with version {version}");
-        Ok(())
-    }
-
-    pub fn assess_answer(&self, trace: Option<&[Event]>, is_hasty: bool) -> Suspicion {
-        let mut suspicion = self.assess(trace);
-        // Nobody answers without a click or a key, so such a trace is no better than none.
-        if (suspicion.behaviour.as_ref()).is_some_and(|seen| seen.actions == 0) {
-            suspicion.score = suspicion.score.max(UNKNOWN);
-        }
-        if is_hasty {
-            suspicion.score = suspicion.score.max(HASTY);
-        }
-        suspicion
-    }
-
-    pub fn assess(&self, trace: Option<&[Event]>) -> Suspicion {
-        let behaviour = trace.map(Behaviour::of);
-        let score = (behaviour.as_ref()).map_or(UNKNOWN, |seen| self.0.read().score(seen));
-        Suspicion {
-            score: (score * 100.0).round() / 100.0,
-            behaviour,
-        }
-    }
-}
+pub use model::{Example, FEWEST_EXAMPLES, Model};
+pub use scorer::{Assessment, Scorer};

@@ -6,9 +6,10 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use super::features::Behaviour;
+use super::heuristics;
 use super::simulated::{self, Actor};
 use super::svm::Svm;
-use super::{Behaviour, heuristics};
 
 /// Of people, and of bots, before an SVM is fitted.
 pub const FEWEST_EXAMPLES: usize = 20;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
-use super::{Event, Trace};
+use super::features::{Event, Trace};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Actor {
@@ -38,7 +38,7 @@ impl Actor {
     }
 }
 
-struct Stage<'a> {
+struct Simulator<'a> {
     actor: Actor,
     rng: &'a mut ChaCha8Rng,
     now_ms: f64,
@@ -48,24 +48,24 @@ struct Stage<'a> {
 
 /// One answer: Play, a wait, the text or some tiles, and Check.
 pub fn trace(actor: Actor, rng: &mut ChaCha8Rng) -> Trace {
-    let mut stage = Stage {
+    let mut simulator = Simulator {
         actor,
         rng,
         now_ms: 0.0,
         place: [200.0, 60.0],
         trace: Vec::new(),
     };
-    stage.click();
-    match stage.rng.random_range(0..4) {
-        0 => (0..stage.rng.random_range(1..5)).for_each(|_| stage.click()),
-        1 => stage.enter(1..7),
-        _ => stage.enter(15..55),
+    simulator.click();
+    match simulator.rng.random_range(0..4) {
+        0 => (0..simulator.rng.random_range(1..5)).for_each(|_| simulator.click()),
+        1 => simulator.enter(1..7),
+        _ => simulator.enter(15..55),
     }
-    stage.click();
-    stage.trace
+    simulator.click();
+    simulator.trace
 }
 
-impl Stage<'_> {
+impl Simulator<'_> {
     /// Even on a logarithmic scale.
     fn draw(&mut self, range: Range<f64>) -> f64 {
         self.rng

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::situation::{Situation, Suspicion};
+use crate::config::Difficulty;
 
 const DISCOUNT: f64 = 0.3;
 /// A value is a plain mean at first, and later follows the last few hundred outcomes.
@@ -54,6 +55,13 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    pub fn of(difficulty: &Difficulty) -> Self {
+        Self {
+            levels: difficulty.levels.len(),
+            floor: difficulty.floor - 1,
+        }
+    }
+
     pub fn allowed(self, situation: Situation) -> std::ops::Range<usize> {
         (if situation.is_floored() {
             self.floor
@@ -64,7 +72,7 @@ impl Bounds {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Lesson {
+pub struct Transition {
     pub before: Situation,
     pub level: usize,
     pub reward: f64,
@@ -93,27 +101,27 @@ impl Table {
         values.fold(f64::MIN, f64::max)
     }
 
-    /// `luck` is even from 0 to 1. Whatever the table holds, the level is one that `bounds` allow.
-    pub fn choose(&self, bounds: Bounds, situation: Situation, luck: f64) -> usize {
+    /// `draw` is even from 0 to 1. Whatever the table holds, the level is one that `bounds` allow.
+    pub fn choose(&self, bounds: Bounds, situation: Situation, draw: f64) -> usize {
         let mut allowed = bounds.allowed(situation);
-        if luck < EXPLORATION {
-            return allowed.start + (luck / EXPLORATION * allowed.len() as f64) as usize;
+        if draw < EXPLORATION {
+            return allowed.start + (draw / EXPLORATION * allowed.len() as f64) as usize;
         }
         let enough = self.best_value(bounds, situation) - WORTH_IT;
         let good = allowed.find(|level| self.value(situation, *level) >= enough);
         good.unwrap_or(bounds.levels - 1)
     }
 
-    pub fn learn(&mut self, bounds: Bounds, lesson: Lesson) {
-        let later = lesson
+    pub fn learn(&mut self, bounds: Bounds, transition: Transition) {
+        let later = transition
             .after
             .map_or(0.0, |after| self.best_value(bounds, after));
-        let place = Self::place(lesson.before, lesson.level);
+        let place = Self::place(transition.before, transition.level);
         self.0.resize(self.0.len().max(place + 1), (0.0, 0));
         let (value, tries) = &mut self.0[place];
         *tries = tries.saturating_add(1);
         let rate = f64::from(*tries).recip().max(LEAST_RATE);
-        *value += rate * (lesson.reward + DISCOUNT * later - *value);
+        *value += rate * (transition.reward + DISCOUNT * later - *value);
     }
 }
 
@@ -139,7 +147,7 @@ mod tests {
         let reward = reward(Ending::Right, Suspicion::High);
         table.learn(
             BOUNDS,
-            Lesson {
+            Transition {
                 before,
                 level: 2,
                 reward,
@@ -154,13 +162,13 @@ mod tests {
 
         #[test]
         fn a_table_stays_bounded_and_chooses_the_same_once_stored(
-            lessons in prop::collection::vec((0.0..1.0f64, 0..4usize, -1..=1i8, any::<bool>()), 0..300),
+            transitions in prop::collection::vec((0.0..1.0f64, 0..4usize, -1..=1i8, any::<bool>()), 0..300),
         ) {
             let situation = |score| History::default().situation(Suspicion::of(score));
             let mut table = Table::default();
-            for (score, level, reward, goes_on) in lessons {
+            for (score, level, reward, goes_on) in transitions {
                 let (before, after) = (situation(score), goes_on.then(|| situation(1.0 - score)));
-                table.learn(BOUNDS, Lesson { before, level, reward: reward.into(), after });
+                table.learn(BOUNDS, Transition { before, level, reward: reward.into(), after });
             }
             prop_assert!(table.0.iter().all(|(value, _)| value.abs() <= 1.0 / (1.0 - DISCOUNT) + 1e-9));
             let stored: Table = serde_json::from_str(&serde_json::json!(table).to_string()).unwrap();
@@ -175,10 +183,10 @@ mod tests {
             turns in prop::collection::vec((0.0..1.0, 0.0..1.0, 0.0..1.0, 0u32..9000), 0..200),
         ) {
             let (mut table, mut history, mut failures) = (Table::default(), History::default(), 0);
-            for (score, luck, whim, taken_ms) in turns {
+            for (score, draw, whim, taken_ms) in turns {
                 let suspicion = Suspicion::of(score * score);
                 let before = history.situation(suspicion);
-                let level = table.choose(BOUNDS, before, luck * luck);
+                let level = table.choose(BOUNDS, before, draw * draw);
                 prop_assert!(level < BOUNDS.levels);
                 prop_assert!(level >= BOUNDS.floor || failures < 3 && suspicion == Suspicion::Low);
                 let has_passed = level == 0 && whim < 0.5;
@@ -186,7 +194,7 @@ mod tests {
                 history.add(has_passed, taken_ms, suspicion);
                 let reward = reward(if has_passed { Ending::Right } else { Ending::Wrong }, suspicion);
                 let after = Some(history.situation(suspicion));
-                table.learn(BOUNDS, Lesson { before, level, reward, after });
+                table.learn(BOUNDS, Transition { before, level, reward, after });
             }
         }
     }

@@ -9,7 +9,7 @@ use parking_lot::{Mutex, RwLock};
 use serde::{Deserialize, Serialize};
 use tracing::warn;
 
-use super::policy::{Bounds, Lesson, Table};
+use super::policy::{Bounds, Table, Transition};
 use super::situation::Situation;
 
 pub const SYNC_INTERVAL: Duration = Duration::from_secs(5);
@@ -21,7 +21,7 @@ const KEPT: SignedDuration = SignedDuration::from_hours(90 * 24);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Experience {
-    /// By a ladder's key, each with when it last learnt.
+    /// By the key of a site's levels, each with when it last learnt.
     tables: BTreeMap<String, (Timestamp, Table)>,
 }
 
@@ -29,45 +29,45 @@ struct Experience {
 pub struct SharedTables {
     /// With its number in the store.
     known: RwLock<(u64, Experience)>,
-    unshared: Mutex<Vec<(String, Bounds, Lesson)>>,
+    unshared: Mutex<Vec<(String, Bounds, Transition)>>,
     syncing: tokio::sync::Mutex<()>,
 }
 
 impl SharedTables {
-    pub fn choose(&self, key: &str, bounds: Bounds, situation: Situation, luck: f64) -> usize {
+    pub fn choose(&self, key: &str, bounds: Bounds, situation: Situation, draw: f64) -> usize {
         match self.known.read().1.tables.get(key) {
-            Some((_, table)) => table.choose(bounds, situation, luck),
-            None => Table::default().choose(bounds, situation, luck),
+            Some((_, table)) => table.choose(bounds, situation, draw),
+            None => Table::default().choose(bounds, situation, draw),
         }
     }
 
     /// It counts from the next `sync`.
-    pub fn note(&self, key: String, bounds: Bounds, lesson: Lesson) {
+    pub fn note(&self, key: String, bounds: Bounds, transition: Transition) {
         let mut unshared = self.unshared.lock();
         if unshared.len() < MAX_UNSHARED {
-            unshared.push((key, bounds, lesson));
+            unshared.push((key, bounds, transition));
         }
     }
 
-    /// Reads what others have learnt, and adds this replica's lessons to it.
-    pub async fn sync(&self, pool: &Pool) -> Result<(), PoolError> {
+    /// Reads what others have learnt, and adds this replica's transitions to it.
+    pub async fn sync(&self, pool: &Pool, now: Timestamp) -> Result<(), PoolError> {
         let _alone = self.syncing.lock().await;
         for _ in 0..RACES_TO_RUN {
             let latest = self.catch_up(pool).await?;
-            let lessons = self.unshared.lock().clone();
-            if lessons.is_empty() {
+            let transitions = self.unshared.lock().clone();
+            if transitions.is_empty() {
                 break;
             }
-            let (mut next, now) = (self.known.read().1.clone(), Timestamp::now());
-            for (key, bounds, lesson) in &lessons {
+            let mut next = self.known.read().1.clone();
+            for (key, bounds, transition) in &transitions {
                 let (learnt_at, table) = next.tables.entry(key.clone()).or_default();
-                table.learn(*bounds, *lesson);
+                table.learn(*bounds, *transition);
                 *learnt_at = now;
             }
             next.tables
                 .retain(|_, (at, _)| now.duration_since(*at) < KEPT);
             if pool.write_experience(latest + 1, &next).await? {
-                self.unshared.lock().drain(..lessons.len());
+                self.unshared.lock().drain(..transitions.len());
                 *self.known.write() = (latest + 1, next);
                 break;
             }

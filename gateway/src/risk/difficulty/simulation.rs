@@ -6,10 +6,10 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::policy::{self, Bounds, Ending, Lesson, Table};
+use super::policy::{self, Bounds, Ending, Table, Transition};
 use super::situation::{History, Suspicion};
-use crate::behaviour::Scorer;
-use crate::behaviour::simulated::{self, Actor};
+use crate::risk::behaviour::Scorer;
+use crate::risk::behaviour::simulated::{self, Actor};
 
 /// For each level: how often a person passes, and how often a bot does.
 const LEVELS: [(f64, f64); 4] = [(0.92, 0.70), (0.80, 0.30), (0.65, 0.08), (0.55, 0.01)];
@@ -118,7 +118,7 @@ fn run(seed: u64, visitors: u32) -> Result<[[f64; CROWDS.len()]; STRATEGIES.len(
     let scores = [&Actor::PEOPLE[..], &Actor::BOTS].map(|actors| {
         let score = |actor: &Actor| scorer.assess(Some(&simulated::trace(*actor, &mut rng)));
         let scored = actors.iter().cycle().take(SCORED_TRACES).map(score);
-        scored.map(|suspicion| suspicion.score).collect()
+        scored.map(|assessment| assessment.score).collect()
     });
     Ok(STRATEGIES.map(|(_, strategy)| {
         CROWDS.map(|(_, crowd)| {
@@ -187,7 +187,7 @@ impl World<'_> {
                 let reward = reward(ending, suspicion);
                 self.table.learn(
                     BOUNDS,
-                    Lesson {
+                    Transition {
                         before,
                         level,
                         reward,

@@ -1,0 +1,19 @@
+//! The flags and the manifest, which are read once, and the keys and sites, which are read again
+//! as they change.
+
+mod difficulty;
+mod files;
+mod live;
+mod network;
+mod origins;
+mod pool;
+mod settings;
+mod sip;
+mod sites;
+
+pub use difficulty::Difficulty;
+pub use live::LiveConfig;
+pub use pool::{PoolFlags, PoolSettings};
+pub use settings::{Flags, Settings, is_in_pod};
+pub use sip::{Peer, SipSettings};
+pub use sites::{DEMO_KEY, Site, is_plain};

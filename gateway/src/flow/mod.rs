@@ -1,0 +1,170 @@
+//! The rules of each step, from a page's first request to a verified token. Nothing here knows
+//! whether it was asked over HTTP or SIP.
+
+mod answer;
+mod call;
+mod challenge;
+mod keying;
+mod listener;
+mod open;
+mod page;
+mod puzzle;
+mod recording;
+mod start;
+mod test_keys;
+#[cfg(test)]
+mod tests;
+mod token;
+mod verification;
+
+pub use answer::Outcome;
+pub use call::{CallChallenge, Calls, Round};
+pub use challenge::Prompt;
+pub use listener::SCORING_TIME;
+pub use puzzle::IssuedPuzzle;
+pub use start::{Started, Visit};
+pub use verification::{Denial, Pass, Query};
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use captchapool_crds::spec::Gateway;
+
+use crate::clock::Clock;
+use crate::config::LiveConfig;
+use crate::metrics::Metrics;
+use crate::risk::behaviour::Scorer;
+use crate::risk::budget::ClipBudget;
+use crate::risk::difficulty::AdaptiveDifficulty;
+use crate::state::State;
+use crate::supply::Pools;
+use answer::Answers;
+use challenge::Challenges;
+use listener::ListenerClient;
+use open::OpenChallenges;
+use puzzle::Puzzles;
+use recording::Recordings;
+use start::Start;
+use token::Tokens;
+
+/// What the steps are built from. No step is handed this, only the parts that it needs.
+pub struct Parts {
+    pub config: Arc<LiveConfig>,
+    pub state: Arc<dyn State>,
+    pub pools: Arc<Pools>,
+    pub scorer: Scorer,
+    pub difficulty: Arc<AdaptiveDifficulty>,
+    pub metrics: Arc<Metrics>,
+    pub clock: Clock,
+}
+
+/// The steps that a visitor to a web site goes through.
+pub struct Flow {
+    pub start: Start,
+    pub challenges: Challenges,
+    pub open: Arc<OpenChallenges>,
+    pub answers: Arc<Answers>,
+    pub recordings: Recordings,
+    pub tokens: Arc<Tokens>,
+}
+
+impl Parts {
+    pub fn new(
+        config: Arc<LiveConfig>,
+        state: Arc<dyn State>,
+        pools: Arc<Pools>,
+        scorer: Scorer,
+        clock: Clock,
+    ) -> Self {
+        let metrics = Arc::new(Metrics::new());
+        let difficulty = AdaptiveDifficulty::new(
+            config.clone(),
+            state.clone(),
+            metrics.clone(),
+            clock.clone(),
+        );
+        Self {
+            config,
+            state,
+            pools,
+            scorer,
+            difficulty: Arc::new(difficulty),
+            metrics,
+            clock,
+        }
+    }
+}
+
+impl Flow {
+    pub fn new(spec: &Gateway, parts: &Parts) -> Result<Self> {
+        let budget = Arc::new(ClipBudget::new(&spec.limits, parts.state.clone()));
+        let puzzles = Arc::new(Puzzles {
+            config: parts.config.clone(),
+            state: parts.state.clone(),
+            pools: parts.pools.clone(),
+            clock: parts.clock.clone(),
+            base_work: spec.work,
+        });
+        let open = Arc::new(OpenChallenges {
+            config: parts.config.clone(),
+            state: parts.state.clone(),
+            pools: parts.pools.clone(),
+            lifetime: Duration::from_secs(spec.answer_seconds.into()),
+        });
+        let tokens = Arc::new(Tokens {
+            config: parts.config.clone(),
+            state: parts.state.clone(),
+            clock: parts.clock.clone(),
+            lifetime: Duration::from_secs(spec.token_seconds.into()),
+            accepts_test_keys: spec.test_keys,
+        });
+        let start = Start {
+            config: parts.config.clone(),
+            pools: parts.pools.clone(),
+            scorer: parts.scorer.clone(),
+            difficulty: parts.difficulty.clone(),
+            budget: budget.clone(),
+            puzzles: puzzles.clone(),
+            accepts_test_keys: spec.test_keys,
+        };
+        let challenges = Challenges {
+            puzzles: puzzles.clone(),
+            open: open.clone(),
+            config: parts.config.clone(),
+            pools: parts.pools.clone(),
+            budget: budget.clone(),
+            difficulty: parts.difficulty.clone(),
+            metrics: parts.metrics.clone(),
+            clock: parts.clock.clone(),
+        };
+        let answers = Arc::new(Answers {
+            open: open.clone(),
+            puzzles,
+            tokens: tokens.clone(),
+            pools: parts.pools.clone(),
+            scorer: parts.scorer.clone(),
+            budget,
+            difficulty: parts.difficulty.clone(),
+            metrics: parts.metrics.clone(),
+            clock: parts.clock.clone(),
+        });
+        let recordings = Recordings {
+            open: open.clone(),
+            answers: answers.clone(),
+            pools: parts.pools.clone(),
+            state: parts.state.clone(),
+            metrics: parts.metrics.clone(),
+            listener: ListenerClient::new(parts.config.clone())?,
+            uploads: Default::default(),
+        };
+        Ok(Self {
+            start,
+            challenges,
+            open,
+            answers,
+            recordings,
+            tokens,
+        })
+    }
+}

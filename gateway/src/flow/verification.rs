@@ -1,0 +1,67 @@
+//! What a site's back end asks about a token, and what it is told.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::page::Page;
+use crate::risk::behaviour::Assessment;
+use crate::state::StateError;
+
+/// What a token has sealed in it.
+#[derive(Serialize, Deserialize)]
+pub struct Pass {
+    #[serde(rename = "p")]
+    pub page: Page,
+    #[serde(rename = "t")]
+    pub solved_second: i64,
+    #[serde(rename = "s", default)]
+    pub assessment: Assessment,
+}
+
+/// What a back end sends. A field that it leaves out is empty.
+#[derive(Default)]
+pub struct Query {
+    pub secret: String,
+    pub response: String,
+    pub sitekey: String,
+    pub idempotency_key: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Denial {
+    BadRequest,
+    MissingSecret,
+    InvalidSecret,
+    SitekeyMismatch,
+    MissingResponse,
+    InvalidResponse,
+    Expired,
+    Duplicate,
+    Unavailable,
+}
+
+impl From<StateError> for Denial {
+    fn from(_: StateError) -> Self {
+        Self::Unavailable
+    }
+}
+
+impl Denial {
+    /// A busy site verifies from one address, so only a caller with no valid secret is limited.
+    pub fn counts_as_request(self) -> bool {
+        matches!(
+            self,
+            Self::BadRequest | Self::MissingSecret | Self::InvalidSecret
+        )
+    }
+}
+
+impl Pass {
+    pub fn new(page: Page, assessment: Assessment, solved: Timestamp) -> Self {
+        Self {
+            page,
+            assessment,
+            solved_second: solved.as_second(),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The JSON that the widget sends and gets.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::flow::{Flow, IssuedPuzzle, Outcome, Prompt};
+use crate::risk::behaviour::Event;
+
+#[derive(Deserialize, ToSchema)]
+pub struct PuzzleRequest {
+    pub sitekey: String,
+    /// Up to 32 letters, digits, `-` or `_`, which verification returns.
+    pub action: Option<String>,
+    /// Up to 255 of the same.
+    pub cdata: Option<String>,
+    /// The name of a pool that the site offers. If unset, the gateway chooses.
+    pub pool: Option<String>,
+    /// Only a site with adaptive difficulty makes use of it here.
+    pub trace: Option<Vec<Event>>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+pub enum PuzzleReply {
+    Puzzle(Puzzle),
+    /// For a test key that always passes.
+    Passed(Verdict),
+}
+
+/// Find a 32-bit nonce such that the first four bytes of SHA-256(seed, nonce), times `work`, are
+/// under 2^32. Numbers are big-endian.
+#[derive(Serialize, ToSchema)]
+pub struct Puzzle {
+    pub puzzle: String,
+    /// 16 bytes in hex.
+    pub seed: String,
+    pub work: u32,
+}
+
+impl From<IssuedPuzzle> for Puzzle {
+    fn from(IssuedPuzzle { ticket, work }: IssuedPuzzle) -> Self {
+        Self {
+            puzzle: ticket.text,
+            seed: hex::encode(ticket.id),
+            work,
+        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct Solution {
+    pub puzzle: String,
+    pub nonce: u32,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Challenge {
+    pub id: String,
+    /// What the clip asks of the listener, such as `Sentence`.
+    pub design: String,
+    /// What to do, in English.
+    pub instructions: String,
+    /// The character or the kind of sound to count, for a page with its own wording.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub subject: String,
+    /// This clip's place, from 1, among the `rounds` that must all be right.
+    pub round: u32,
+    pub rounds: u32,
+    /// Seconds left to answer.
+    pub expires_in: u32,
+    /// For `SpokenRepeat`: whether the answer may be typed instead.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub allow_typing: Option<bool>,
+}
+
+#[derive(Deserialize, ToSchema)]
+pub struct Attempt {
+    /// For a `Grid`, the numbers of the chosen tiles.
+    pub answer: String,
+    pub trace: Option<Vec<Event>>,
+}
+
+/// One way through.
+#[derive(Serialize, ToSchema)]
+pub struct Offer {
+    /// Left out of the first, which is what a request with no pool gets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pool: Option<String>,
+    /// Where difficulty adapts, the first has that of the easiest level.
+    pub design: String,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Verdict {
+    pub passed: bool,
+    /// For the site's back end to verify.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub token: Option<String>,
+    /// Seconds for which the token is good.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expires_in: Option<u32>,
+    /// The answer was right and there is another round, or one challenge more. This puzzle buys its clip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next: Option<Puzzle>,
+}
+
+impl Challenge {
+    pub fn new(prompt: Prompt, flow: &Flow) -> Self {
+        Self {
+            id: hex::encode(prompt.id),
+            design: format!("{:?}", prompt.question.design),
+            instructions: prompt.question.instructions(),
+            subject: prompt.question.subject,
+            round: prompt.round,
+            rounds: prompt.rounds,
+            expires_in: flow.open.lifetime.as_secs() as u32,
+            allow_typing: prompt.allows_typing,
+        }
+    }
+}
+
+impl Verdict {
+    pub fn new(outcome: Outcome, flow: &Flow) -> Self {
+        let (token, next) = match outcome {
+            Outcome::Wrong => (None, None),
+            Outcome::Next(puzzle) => (None, Some(puzzle.into())),
+            Outcome::Passed { token } => (Some(token), None),
+        };
+        let seconds = flow.tokens.lifetime.as_secs() as u32;
+        Self {
+            passed: token.is_some(),
+            expires_in: token.is_some().then_some(seconds),
+            token,
+            next,
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! What handlers share.
+
+use std::sync::Arc;
+
+use ipnet::IpNet;
+use tokio_util::sync::CancellationToken;
+
+use crate::flow::Flow;
+use crate::metrics::Metrics;
+use crate::risk::budget::RequestBudget;
+
+pub type Shared = Arc<Context>;
+
+pub struct Context {
+    pub flow: Flow,
+    pub requests: Arc<RequestBudget>,
+    pub metrics: Arc<Metrics>,
+    pub trusted_proxies: Vec<IpNet>,
+    /// `None` if there is no demo page.
+    pub demo_secret: Option<String>,
+    /// Cancelled when the gateway is told to stop.
+    pub draining: CancellationToken,
+}

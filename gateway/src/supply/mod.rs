@@ -1,0 +1,15 @@
+//! Clips, from the store to this replica's memory. Requests never wait for the store: one task
+//! fills each pool's buffer, and they take from that.
+
+mod buffer;
+mod claimer;
+pub mod media;
+mod newer;
+mod pools;
+mod revocations;
+mod scarcity;
+
+pub use buffer::HeldClip;
+pub use claimer::Claimer;
+pub use pools::{Pools, ServedPool};
+pub use revocations::watch_revocations;

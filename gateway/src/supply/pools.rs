@@ -1,0 +1,70 @@
+//! The pools that a gateway serves: its own, and any that `--pool` adds.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use anyhow::Result;
+use captchapool_pool::Pool;
+use captchapool_pool::store::Connector;
+
+use super::buffer::ClipBuffer;
+use crate::clock::Clock;
+use crate::config::{PoolSettings, Settings};
+use crate::refusal::Refusal;
+
+const S3_ATTEMPTS: u32 = 3;
+
+pub struct ServedPool {
+    /// Its place among the gateway's pools, and among their keys.
+    pub index: usize,
+    pub settings: PoolSettings,
+    pub pool: Pool,
+    pub buffer: ClipBuffer,
+    pub is_store_up: AtomicBool,
+}
+
+/// Never empty.
+pub struct Pools(Vec<Arc<ServedPool>>);
+
+impl Pools {
+    pub async fn open(settings: &Settings, clock: &Clock) -> Result<Self> {
+        let connector = Connector::new(S3_ATTEMPTS);
+        let audio_memory_mib = settings.gateway.audio_memory_mib;
+        let mut pools = Vec::new();
+        for (index, pool) in settings.pools.iter().enumerate() {
+            pools.push(Arc::new(ServedPool {
+                index,
+                pool: Pool::new(connector.open(&pool.store, &pool.access).await?),
+                buffer: ClipBuffer::new(pool.max_hold, audio_memory_mib, clock.clone()),
+                is_store_up: AtomicBool::new(false),
+                settings: pool.clone(),
+            }));
+        }
+        Ok(Self(pools))
+    }
+
+    pub fn all(&self) -> &[Arc<ServedPool>] {
+        &self.0
+    }
+
+    /// The pool whose manifest sets the gateway up, and that calls are served from.
+    pub fn own(&self) -> &Arc<ServedPool> {
+        &self.0[0]
+    }
+
+    /// No name stands for the gateway's own.
+    pub fn get(&self, name: &str) -> Result<&ServedPool, Refusal> {
+        let mut pools = self.0.iter().map(Arc::as_ref);
+        let named = pools.find(|served| name.is_empty() || served.settings.name == name);
+        named.ok_or(Refusal::UnknownPool)
+    }
+
+    pub fn has_clip(&self, name: &str) -> bool {
+        self.get(name).is_ok_and(|served| served.buffer.count() > 0)
+    }
+
+    pub fn any_has_listener(&self) -> bool {
+        let mut pools = self.0.iter();
+        pools.any(|served| served.settings.listener.is_some())
+    }
+}
