@@ -1,4 +1,4 @@
-//! The metrics in `docs/metrics.md`. No label says anything of a visitor or an answer.
+//! The metrics in `docs/reference/metrics.md`. No label says anything of a visitor or an answer.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The default method for sentences. `docs/strength.md` has what each choice was measured against.
+//! The default method for sentences. `docs/recipes.md` has what each choice was measured against.
 //!
 //! Sign steps spend as much on a sample that matters as on one that does not. These follow the
 //! gradient itself, within a bound on the RMS, so the power goes where it does most.

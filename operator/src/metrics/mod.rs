@@ -1,4 +1,4 @@
-//! What `/metrics` shows. `docs/metrics.md` describes each series.
+//! What `/metrics` shows. `docs/reference/metrics.md` describes each series.
 
 mod strength;
 #[cfg(test)]

@@ -62,7 +62,7 @@ fn every_documented_metric_is_in_a_snapshot() {
     let snapshots = ["gateway", "generator", "listener", "operator"]
         .map(|program| file(&format!("tests/fixtures/promised/metrics-{program}.txt")))
         .concat();
-    let page = file("docs/metrics.md");
+    let page = file("docs/reference/metrics.md");
     let names = (page.split('`')).filter(|code| code.starts_with("captchapool_"));
     let is_held = |name: &&str| {
         [" ", "_bucket "].map(|end| snapshots.contains(&format!("{name}{end}"))) != [false; 2]
