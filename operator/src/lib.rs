@@ -1,13 +1,28 @@
 //! The `CaptchaPool` controller and its kubectl plugin. No libtorch.
+//!
+//! No module imports from a row above its own. `captchapool_plan` does the deciding.
+//!
+//! | Module | Does |
+//! |---|---|
+//! | `controller`, `plugin` | The two programs |
+//! | `reconcile` | One pass over a pool, with every call to the API server and the store |
+//! | `status`, `metrics` | Say how a pool stands |
+//! | `cluster` | Watches pools, Jobs and pods, and shares out GPUs |
+//! | `objects` | Builds every object that the operator creates |
+//! | `workload`, `state`, `names`, `settings` | The terms that all of those use |
 
-mod caches;
+mod cluster;
 pub mod controller;
-mod gpu_budget;
-mod leader;
+#[cfg(test)]
+mod fixtures;
+#[cfg(test)]
+mod golden;
 mod metrics;
 pub mod names;
+mod objects;
 pub mod plugin;
 mod reconcile;
-mod server;
 pub mod settings;
-mod views;
+mod state;
+mod status;
+mod workload;

@@ -11,7 +11,7 @@ pub const POOL_KEY: &str = "captchapool.io/pool";
 pub const REVISION_LABEL: &str = "captchapool.io/revision";
 pub const TASK_LABEL: &str = "captchapool.io/task";
 
-/// On a Job: its [`crate::views::Work`], as JSON.
+/// On a Job: its [`captchapool_plan::Work`], as JSON.
 pub const WORK_ANNOTATION: &str = "captchapool.io/work";
 /// On a pod: the manifest that its program reads, through a downward API volume.
 pub const MANIFEST_ANNOTATION: &str = "captchapool.io/manifest";

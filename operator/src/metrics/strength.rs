@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::time::Duration;
 
 use captchapool_pool::{EvaluationReport, JudgeState, Rate, Verdict};
 use jiff::Timestamp;
@@ -10,23 +9,11 @@ use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
 use prometheus_client::metrics::MetricType;
 use prometheus_client::metrics::gauge::ConstGauge;
 
-use super::{Figures, Series};
+use super::figures::{Figures, Series};
 
 /// Reports come from a tenant's bucket, so they must not decide how many series there are.
 const MOST_JUDGES: usize = 32;
 const LONGEST_NAME: usize = 160;
-
-#[derive(Clone, Debug, Default)]
-pub struct StrengthFigures {
-    /// `None` for a pool that is evaluated only on request.
-    pub interval: Option<Duration>,
-    pub max_sroa: f64,
-    /// Of the current revision.
-    pub evaluation: Option<EvaluationReport>,
-    pub is_retraining: bool,
-    pub was_promoted: Option<bool>,
-    pub budget_left: Option<u32>,
-}
 
 #[rustfmt::skip]
 pub const GAUGES: [Series; 12] = [

@@ -1,13 +1,19 @@
+use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
+use captchapool_pool::GpuReport;
 use captchapool_tests::in_repo;
 use captchapool_tests::promises::hold_metrics;
-use clap::Parser;
-use prometheus_client::encoding::text;
+use jiff::Timestamp;
+use prometheus_client::collector::Collector;
+use prometheus_client::encoding::{DescriptorEncoder, text};
 
+use super::pools::encode_pools;
 use super::*;
-use crate::caches::Caches;
-use crate::settings::Settings;
+use crate::cluster::caches::Caches;
+use crate::fixtures::settings_with;
+use crate::reconcile::Context;
 
 const REPORT: &str = "tests/fixtures/stored/store/reports/evaluation-1798088528170-a20c971a.json";
 
@@ -50,9 +56,7 @@ impl Collector for FullPool {
 
 #[tokio::test]
 async fn the_operators_metrics_are_as_promised() {
-    let line = "operator --generator-image=cpu --generator-cuda-image=cuda --pod-name=a \
-                --pod-namespace=b --max-gpus=1";
-    let settings = Settings::parse_from(line.split(' '));
+    let settings = settings_with("--max-gpus=1");
     let never_called = kube::Config::new("http://127.0.0.1:1".parse().unwrap());
     let client = kube::Client::try_from(never_called).unwrap();
     let metrics = Arc::new(Metrics::default());

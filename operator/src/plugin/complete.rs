@@ -2,27 +2,28 @@
 
 use std::time::Duration;
 
-use clap::CommandFactory;
+use clap::Command;
 use kube::ResourceExt;
 
-use super::{Cli, Cluster, show};
+use super::cluster::Cluster;
+use super::show;
 
 /// Tells the shell not to offer file names.
 const NO_FILES: &str = ":4";
 
 /// The last of `words` is the one being typed.
-pub async fn candidates(words: &[String]) -> String {
+pub async fn candidates(cli: &Command, words: &[String]) -> String {
     let (typed, before) = words
         .split_last()
         .map_or(("", &[][..]), |(typed, before)| (typed, before));
-    let found = tokio::time::timeout(Duration::from_secs(3), look_up(typed, before)).await;
+    let found = tokio::time::timeout(Duration::from_secs(3), look_up(cli, typed, before)).await;
     let mut lines = found.ok().flatten().unwrap_or_default();
     lines.retain(|candidate| candidate.starts_with(typed));
     lines.push(NO_FILES.into());
     lines.join("\n")
 }
 
-async fn look_up(typed: &str, before: &[String]) -> Option<Vec<String>> {
+async fn look_up(cli: &Command, typed: &str, before: &[String]) -> Option<Vec<String>> {
     let (mut cluster, mut positional) = (Cluster::default(), Vec::new());
     let mut words = before.iter().flat_map(|word| word.splitn(2, '='));
     while let Some(word) = words.next() {
@@ -34,7 +35,6 @@ async fn look_up(typed: &str, before: &[String]) -> Option<Vec<String>> {
             word => positional.push(word),
         }
     }
-    let cli = Cli::command();
     Some(match positional[..] {
         _ if typed.starts_with('-') => cli
             .get_arguments()

@@ -1,13 +1,13 @@
 //! Pools as tables.
 
-use captchapool_crds::spec::Design;
 use captchapool_crds::{CaptchaPool, CaptchaPoolStatus};
+use captchapool_pool::design::traits;
 use comfy_table::Table;
 use comfy_table::presets::NOTHING;
 use jiff::{SignedDuration, Timestamp};
 use kube::ResourceExt;
 
-use crate::caches::GuardedPool;
+use crate::cluster::views::GuardedPool;
 
 pub fn list(pools: &[GuardedPool]) -> String {
     if pools.is_empty() {
@@ -122,7 +122,7 @@ fn sroa(pool: &CaptchaPool) -> String {
 }
 
 fn targets(pool: &CaptchaPool) -> String {
-    if pool.spec.challenge.design == Design::Grid {
+    if traits(pool.spec.challenge.design).picture {
         let grid = pool.spec.challenge.grid.clone().unwrap_or_default();
         return Vec::from_iter(grid.targets.iter().map(ToString::to_string)).join(", ");
     }

@@ -6,24 +6,36 @@ use captchapool_pool::store::{S3Access, S3Credentials};
 use captchapool_pool::{Keyring, Pool};
 use k8s_openapi::api::core::v1::Secret;
 use kube::ResourceExt;
-use kube::api::{ObjectMeta, PostParams};
+use kube::api::PostParams;
 
-use super::Context;
-use super::state::{Reason, State};
+use super::context::Context;
 use crate::names;
+use crate::objects::pod::PodInputs;
+use crate::objects::secret::{self, ACCESS_KEY_ID, KEYS_ENTRY, SECRET_ACCESS_KEY, SESSION_TOKEN};
 use crate::settings::{Endpoint, Settings};
-
-pub const ACCESS_KEY_ID: &str = "AWS_ACCESS_KEY_ID";
-pub const SECRET_ACCESS_KEY: &str = "AWS_SECRET_ACCESS_KEY";
-pub const SESSION_TOKEN: &str = "AWS_SESSION_TOKEN";
-pub const KEYS_ENTRY: &str = "keys";
+use crate::state::{Reason, State};
 
 pub struct Access {
     pub store: Pool,
     pub keys: Keyring,
     pub keys_secret: String,
-    /// Changes when either Secret does.
-    pub secret_versions: [Option<String>; 2],
+    /// Of the Secret that opens the store, if there is one.
+    pub credentials_version: Option<String>,
+    pub keys_version: Option<String>,
+}
+
+impl Access {
+    pub fn pod_inputs<'a>(
+        &'a self,
+        pool: &'a CaptchaPool,
+        settings: &'a Settings,
+    ) -> PodInputs<'a> {
+        PodInputs {
+            pool,
+            keys_secret: &self.keys_secret,
+            settings,
+        }
+    }
 }
 
 /// Secrets are read afresh each time, so a change takes effect and none is cached or watched.
@@ -34,7 +46,8 @@ pub async fn resolve(pool: &CaptchaPool, context: &Context) -> Result<Access, St
         store,
         keys: keyring(&keys)?,
         keys_secret: keys.name_any(),
-        secret_versions: [credentials_version, keys.resource_version()],
+        credentials_version,
+        keys_version: keys.resource_version(),
     })
 }
 
@@ -121,31 +134,18 @@ fn check_tenancy(pool: &CaptchaPool, settings: &Settings) -> Result<(), String> 
     Ok(())
 }
 
-/// A Secret that the operator makes has no owner: retained batches are useless without it.
 async fn sealing_keys(pool: &CaptchaPool, context: &Context) -> Result<Secret, State> {
     if let Some(reference) = &pool.spec.storage.sealing_keys_secret_ref {
         return required_secret(pool, &reference.name, context).await;
     }
     let (secrets, name) = (
-        context.beside::<Secret>(&pool.metadata),
+        context.api::<Secret>(&pool.metadata),
         names::keys_secret(&pool.name_any()),
     );
     if let Some(secret) = secrets.get_opt(&name).await? {
         return Ok(secret);
     }
-    let labels = [
-        (names::MANAGED_BY_LABEL.into(), names::MANAGER.into()),
-        (names::POOL_KEY.into(), names::pool_label(&pool.name_any())),
-    ];
-    let secret = Secret {
-        metadata: ObjectMeta {
-            name: Some(name),
-            labels: Some(labels.into()),
-            ..ObjectMeta::default()
-        },
-        string_data: Some([(KEYS_ENTRY.into(), Keyring::generate().to_text())].into()),
-        ..Secret::default()
-    };
+    let secret = secret::sealing_keys(&pool.name_any(), &Keyring::generate());
     Ok(secrets.create(&PostParams::default(), &secret).await?)
 }
 
@@ -182,10 +182,7 @@ async fn required_secret(
     name: &str,
     context: &Context,
 ) -> Result<Secret, State> {
-    let secret = context
-        .beside::<Secret>(&pool.metadata)
-        .get_opt(name)
-        .await?;
+    let secret = context.api::<Secret>(&pool.metadata).get_opt(name).await?;
     secret.ok_or_else(|| {
         State::new(
             Reason::SecretNotFound,

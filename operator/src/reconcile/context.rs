@@ -1,3 +1,5 @@
+//! What all reconciles share.
+
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -12,17 +14,16 @@ use kube::runtime::events::{Recorder, Reporter};
 use kube::{Api, Client, Resource, ResourceExt};
 use parking_lot::Mutex;
 
-use crate::caches::Caches;
-use crate::gpu_budget::{GpuBudget, Holdings};
-use crate::metrics::{Figures, Metrics};
+use crate::cluster::caches::Caches;
+use crate::cluster::gpu_budget::{GpuBudget, Holdings};
+use crate::cluster::views::JobView;
+use crate::metrics::{Figures, Leader, Metrics};
 use crate::names;
 use crate::settings::Settings;
-use crate::views::JobView;
 
 /// A reconcile that fails is itself tried again.
 const S3_ATTEMPTS: u32 = 2;
 
-/// What all reconciles share.
 pub struct Context {
     pub settings: Settings,
     pub caches: Caches,
@@ -31,12 +32,12 @@ pub struct Context {
     pub recorder: Recorder,
     pub gpu_budget: Mutex<GpuBudget>,
     client: Client,
-    notes: Mutex<HashMap<String, Notes>>,
+    pool_caches: Mutex<HashMap<String, PoolCache>>,
 }
 
 /// What saves repeating requests for a pool. Losing it loses no work: status never comes from here.
 #[derive(Default)]
-pub struct Notes {
+pub struct PoolCache {
     /// The destination that has been probed and found to be this pool's own.
     pub verified: Option<String>,
     /// The revocations that the store at that destination is known to hold.
@@ -58,7 +59,7 @@ impl Context {
             recorder: Recorder::new(client.clone(), reporter),
             connector: Connector::new(S3_ATTEMPTS),
             gpu_budget: Mutex::default(),
-            notes: Mutex::default(),
+            pool_caches: Mutex::default(),
             settings,
             caches,
             metrics,
@@ -67,7 +68,7 @@ impl Context {
     }
 
     /// Objects in the pool's own namespace, which are all that a pool can reach.
-    pub fn beside<K>(&self, pool: &ObjectMeta) -> Api<K>
+    pub fn api<K>(&self, pool: &ObjectMeta) -> Api<K>
     where
         K: Resource<DynamicType = (), Scope = NamespaceResourceScope>,
     {
@@ -77,28 +78,21 @@ impl Context {
         )
     }
 
-    pub fn notes<T>(&self, pool: &ObjectMeta, change: impl FnOnce(&mut Notes) -> T) -> T {
-        let (mut notes, uid) = (self.notes.lock(), pool.uid.clone().unwrap_or_default());
+    pub fn cached<T>(&self, pool: &ObjectMeta, change: impl FnOnce(&mut PoolCache) -> T) -> T {
+        let (mut pool_caches, uid) = (
+            self.pool_caches.lock(),
+            pool.uid.clone().unwrap_or_default(),
+        );
         // Forgetting before each growth bounds the map even if nothing ever scrapes.
-        if notes.len() == notes.capacity() && !notes.contains_key(&uid) {
-            self.forget_deleted(&mut notes);
+        if pool_caches.len() == pool_caches.capacity() && !pool_caches.contains_key(&uid) {
+            self.forget_deleted(&mut pool_caches);
         }
-        change(notes.entry(uid).or_default())
+        change(pool_caches.entry(uid).or_default())
     }
 
-    /// The figures of every pool that exists and has been reported on.
-    pub fn figures(&self) -> Vec<Figures> {
-        let mut notes = self.notes.lock();
-        self.forget_deleted(&mut notes);
-        let all = notes.values().map(|notes| &notes.figures);
-        all.filter(|figures| !figures.name.is_empty())
-            .cloned()
-            .collect()
-    }
-
-    fn forget_deleted(&self, notes: &mut HashMap<String, Notes>) {
+    fn forget_deleted(&self, pool_caches: &mut HashMap<String, PoolCache>) {
         let existing: HashSet<String> = self.caches.pools().filter_map(|pool| pool.uid()).collect();
-        notes.retain(|uid, _| existing.contains(uid));
+        pool_caches.retain(|uid, _| existing.contains(uid));
     }
 
     pub fn gpu_holdings(&self) -> Holdings {
@@ -112,5 +106,24 @@ impl Context {
             (job.name_any(), work.map_or(0, |work| work.gpus()))
         };
         jobs.iter().map(holding).collect()
+    }
+}
+
+impl Leader for Context {
+    fn gpus_in_use(&self) -> u32 {
+        self.gpu_holdings().values().sum()
+    }
+
+    fn gpu_limit(&self) -> Option<u32> {
+        self.settings.max_gpus
+    }
+
+    fn figures(&self) -> Vec<Figures> {
+        let mut pool_caches = self.pool_caches.lock();
+        self.forget_deleted(&mut pool_caches);
+        let all = pool_caches.values().map(|cache| &cache.figures);
+        all.filter(|figures| !figures.name.is_empty())
+            .cloned()
+            .collect()
     }
 }

@@ -3,77 +3,43 @@
 use std::time::Duration;
 
 use captchapool_crds::CaptchaPool;
-use captchapool_crds::spec::DeletionPolicy;
+use captchapool_pool::{Pool, PoolError};
 use jiff::{SignedDuration, Timestamp};
 use k8s_openapi::api::core::v1::Secret;
-use kube::api::{DeleteParams, ObjectMeta, Patch, PatchParams};
+use kube::api::DeleteParams;
 use kube::runtime::controller::Action;
 use kube::{Resource, ResourceExt};
-use serde_json::json;
 
 use super::access::{open_store, owner};
 use super::apply::delete_job;
-use super::report::publish;
-use super::state::{Reason, State};
-use super::{Context, gateway, listener};
-use crate::caches::GuardedPool;
+use super::context::Context;
+use super::events::publish;
+use super::patch::{set_finalizer, wants_finalizer};
+use super::workloads::{gateway, listener};
 use crate::names;
+use crate::state::{Reason, State};
 
 /// How long to wait for Jobs to stop, or for a store that is down, before going on without them.
-const PATIENCE: SignedDuration = SignedDuration::from_mins(5);
+const LONGEST_WAIT: SignedDuration = SignedDuration::from_mins(5);
 const RETRY: Duration = Duration::from_secs(2);
-
-/// Adds or removes the finalizer, and returns the pool's resource version after that.
-pub async fn match_policy(
-    pool: &CaptchaPool,
-    context: &Context,
-) -> Result<Option<String>, kube::Error> {
-    let is_wanted = pool.spec.storage.deletion_policy == DeletionPolicy::Delete;
-    set_finalizer(&pool.metadata, is_wanted, context).await
-}
-
-pub async fn set_finalizer(
-    pool: &ObjectMeta,
-    is_wanted: bool,
-    context: &Context,
-) -> Result<Option<String>, kube::Error> {
-    let mut finalizers = pool.finalizers.clone().unwrap_or_default();
-    if finalizers.iter().any(|name| name == names::FINALIZER) == is_wanted {
-        return Ok(pool.resource_version.clone());
-    }
-    finalizers.retain(|name| name != names::FINALIZER);
-    finalizers.extend(is_wanted.then(|| names::FINALIZER.to_owned()));
-    let patch =
-        json!({"metadata": {"resourceVersion": pool.resource_version, "finalizers": finalizers}});
-    let options = PatchParams {
-        field_manager: Some(names::MANAGER.into()),
-        ..PatchParams::default()
-    };
-    let name = pool.name.as_deref().unwrap_or_default();
-    let patched = context
-        .beside::<GuardedPool>(pool)
-        .patch(name, &options, &Patch::Merge(patch))
-        .await?;
-    Ok(patched.resource_version())
-}
 
 pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, kube::Error> {
     let is_ours = pool
         .finalizers()
         .iter()
         .any(|name| name == names::FINALIZER);
-    if is_ours && pool.spec.storage.deletion_policy == DeletionPolicy::Delete {
+    if is_ours && wants_finalizer(pool) {
         let since = pool
             .metadata
             .deletion_timestamp
             .as_ref()
             .map(|time| Timestamp::now().duration_since(time.0));
-        let can_wait = since.is_some_and(|waited| waited < PATIENCE);
+        let can_wait = since.is_some_and(|waited| waited < LONGEST_WAIT);
 
         // A generator or a gateway that is told to stop stores what it has, so both go first.
         // Another pool's gateway is not ours to stop, but it may be about to stop too.
-        let is_serving =
-            gateway::remove(pool, context).await? || context.caches.is_a_guest(&pool.metadata);
+        let is_serving = gateway::remove(pool, context).await?
+            || context.caches.is_served_by_another_pool(&pool.metadata);
         listener::remove(pool, context).await?;
         let jobs = context.caches.jobs_of(&pool.metadata);
         for job in jobs
@@ -86,7 +52,14 @@ pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, k
             return Ok(Action::requeue(RETRY));
         }
         match delete_data(pool, context).await {
-            Ok(()) => {}
+            Ok(0) => {}
+            Ok(newer) => {
+                let note = format!(
+                    "{newer} batches in {} are newer than this release, and were left with their keys",
+                    pool.store_uri()
+                );
+                publish(&pool.object_ref(&()), true, "DataRetained", &note, context).await;
+            }
             Err(state)
                 if can_wait
                     && matches!(state.reason, Reason::StoreUnavailable | Reason::APIError) =>
@@ -103,12 +76,25 @@ pub async fn finalize(pool: &CaptchaPool, context: &Context) -> Result<Action, k
     Ok(Action::await_change())
 }
 
-async fn delete_data(pool: &CaptchaPool, context: &Context) -> Result<(), State> {
+/// Returns how many batches stay, because a later release wrote them. Their keys stay too.
+async fn delete_data(pool: &CaptchaPool, context: &Context) -> Result<usize, State> {
     let (store, _) = open_store(pool, context).await?;
+    let newer = delete_stored(&store, &owner(pool)).await?;
+    if newer == 0 {
+        delete_own_keys(pool, context).await?;
+    }
+    Ok(newer)
+}
+
+async fn delete_stored(store: &Pool, owner: &str) -> Result<usize, PoolError> {
     // This fails if the prefix is another pool's.
-    store.take_ownership(&owner(pool)).await?;
+    store.take_ownership(owner).await?;
     store.delete_all().await?;
-    let secrets = context.beside::<Secret>(&pool.metadata);
+    Ok(store.full_inventory().await?.newer.len())
+}
+
+async fn delete_own_keys(pool: &CaptchaPool, context: &Context) -> Result<(), kube::Error> {
+    let secrets = context.api::<Secret>(&pool.metadata);
     let own_keys = secrets
         .get_opt(&names::keys_secret(&pool.name_any()))
         .await?;
@@ -124,4 +110,32 @@ async fn delete_data(pool: &CaptchaPool, context: &Context) -> Result<(), State>
             .await?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use captchapool_pool::{BatchId, Keyring, Run};
+    use captchapool_tests::block_on;
+    use captchapool_tests::gateway::Stock;
+
+    use super::*;
+
+    #[test]
+    fn deleting_a_pool_leaves_and_counts_the_batches_of_a_later_release() {
+        let (stock, keys) = (Stock::on_disk(), Keyring::generate());
+        let pool = &stock.pool;
+        let id = BatchId::new("0123456789ab", &Run::named("a"), &keys, 0, Timestamp::now());
+        let newer = format!("batches/{id}-format999.json");
+        block_on(async {
+            assert_eq!(delete_stored(pool, "shop/login").await.unwrap(), 0);
+            pool.write_batch(&id, &[], &keys).await.unwrap();
+            pool.store().put(&newer, "{}".into()).await.unwrap();
+            assert_eq!(delete_stored(pool, "shop/login").await.unwrap(), 1);
+            let left = pool.store().list("batches/").await.unwrap();
+            assert_eq!(
+                Vec::from_iter(left.into_iter().map(|entry| entry.key)),
+                [newer]
+            );
+        });
+    }
 }

@@ -1,29 +1,17 @@
 //! One reconcile: resolve references, observe, plan, apply, report. Only planning decides anything,
 //! and it is pure.
 
-mod access;
+pub mod access;
 mod apply;
-mod backoff;
 mod context;
+mod events;
 mod finalize;
-mod findings;
-#[cfg(test)]
-mod fixtures;
-mod gateway;
-#[cfg(test)]
-mod golden;
-mod job;
-mod listener;
+mod gauges;
 mod observe;
-mod plan;
-mod pod;
-mod progress;
+mod patch;
 mod report;
-mod state;
-mod status;
-mod strength;
-mod turnover;
-mod workload;
+pub mod template;
+mod workloads;
 
 pub use context::Context;
 
@@ -31,14 +19,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use captchapool_crds::CaptchaPool;
+use captchapool_plan::plan;
 use jiff::Timestamp;
 use kube::ResourceExt;
 use kube::runtime::controller::Action;
 use tracing::Instrument;
 
-use crate::caches::GuardedPool;
-use state::{Reason, State};
-use status::{Done, Outcome};
+use crate::cluster::views::GuardedPool;
+use crate::state::{Reason, State};
+use crate::status::memory;
+use crate::status::outcome::{Done, Outcome, next_look};
+use workloads::{gateway, listener};
 
 /// The SDK bounds each request, and this bounds a store that answers each one slowly.
 const DEADLINE: Duration = Duration::from_secs(120);
@@ -82,7 +73,8 @@ pub async fn reconcile(
 }
 
 async fn keep_stocked(pool: &CaptchaPool, context: &Context) -> Result<Action, kube::Error> {
-    let version = finalize::match_policy(pool, context).await?;
+    let version =
+        patch::set_finalizer(&pool.metadata, patch::wants_finalizer(pool), context).await?;
     let outcome: Outcome = tokio::time::timeout(DEADLINE, advance(pool, context))
         .await
         .unwrap_or_else(|_| {
@@ -92,7 +84,7 @@ async fn keep_stocked(pool: &CaptchaPool, context: &Context) -> Result<Action, k
             ))
         });
     report::report(pool, version, &outcome, context).await?;
-    Ok(Action::requeue(status::next_look(
+    Ok(Action::requeue(next_look(
         &outcome,
         context.settings.poll_interval,
     )))
@@ -104,7 +96,8 @@ async fn advance(pool: &CaptchaPool, context: &Context) -> Outcome {
     let gateway = gateway::deploy(pool, &access, context).await;
     let listener = listener::deploy(pool, &access, context).await;
     let seen = observe::observe(pool, &access, context).await?;
-    let plan = plan::plan(pool, &seen, Timestamp::now());
+    let (requests, memory) = (memory::requests(pool), memory::read(pool));
+    let plan = plan(&pool.spec, &requests, &seen, &memory, Timestamp::now());
     let started = apply::apply(pool, &access, &seen, &plan, context).await?;
     Ok(Done {
         plan,

@@ -2,44 +2,19 @@
 
 use std::sync::Arc;
 
-use captchapool_crds::status::Task;
 use captchapool_crds::{CaptchaPool, RECONCILE_ANNOTATION};
-use captchapool_pool::{BatchId, Inventory, Latest, Pool};
+use captchapool_plan::{Seen, StartedWork, Task};
+use captchapool_pool::{Latest, Pool};
 use jiff::Timestamp;
 use kube::ResourceExt;
 use kube::api::ListParams;
-use serde_json::json;
 
-use super::Context;
 use super::access::{Access, owner, refused_judge};
-use super::progress::{Progress, assess};
-use super::state::State;
-use crate::names::hash;
-use crate::settings::Settings;
-use crate::views::{JobView, PodView, Work};
-
-#[derive(Clone, Debug, Default)]
-pub struct Seen {
-    /// What a Job made now would be given, before it is numbered and sized.
-    pub template: Work,
-    pub jobs: Vec<SeenJob>,
-    /// Without the `locked` batches.
-    pub inventory: Inventory,
-    /// Unclaimed batches whose key is not in the Secret. They are no stock, and stay until they expire
-    /// in case the key is put back.
-    pub locked: Vec<BatchId>,
-    pub latest: Latest,
-    /// Why the pool may not use one of its judges.
-    pub refused_judge: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct SeenJob {
-    pub name: String,
-    pub work: Work,
-    pub progress: Progress,
-    pub is_deleting: bool,
-}
+use super::context::Context;
+use super::template::{destination, template};
+use crate::cluster::progress::assess;
+use crate::cluster::views::{JobView, PodView};
+use crate::state::State;
 
 /// Jobs are read before the store. The other way round, a Job could deliver its clips and end in
 /// between, and they would count neither as stock nor as in flight.
@@ -51,46 +26,30 @@ pub async fn observe(
     let mut jobs = Vec::new();
     for job in context.caches.jobs_of(&pool.metadata) {
         let Some(work) = job.work() else { continue };
-        jobs.push(SeenJob {
-            name: job.name_any(),
-            progress: assess(
-                &job,
-                work.pods,
-                &pods(pool, &job, context).await?,
-                Timestamp::now(),
-            ),
-            is_deleting: job.metadata.deletion_timestamp.is_some(),
-            work,
-        });
+        let pods = pods(pool, &job, context).await?;
+        let progress = assess(&job, work.workers, &pods, Timestamp::now());
+        let mut started = StartedWork::new(job.name_any(), work, progress);
+        started.is_stopping = job.metadata.deletion_timestamp.is_some();
+        jobs.push(started);
     }
-    jobs.sort_by_key(|job| job.work.sequence);
-
-    let mut inventory = access.store.inventory().await?;
-    let locked = inventory
-        .unclaimed
-        .extract_if(.., |batch| !batch.opens_with(&access.keys))
-        .collect();
+    let inventory = access.store.inventory().await?;
     if !is_verified(pool, context) {
         verify(pool, &access.store).await?;
-        context.notes(&pool.metadata, |notes| {
-            (notes.verified, notes.revoked, notes.swept, notes.latest) =
+        context.cached(&pool.metadata, |cache| {
+            (cache.verified, cache.revoked, cache.swept, cache.latest) =
                 (Some(destination(pool)), None, None, None);
         });
     }
     let latest = latest_reports(pool, &jobs, access, context).await?;
-    Ok(Seen {
-        template: template(pool, latest.promoted_version(), access, &context.settings),
-        latest,
-        refused_judge: refused_judge(pool, &context.settings),
-        jobs,
-        inventory,
-        locked,
-    })
+    let template = template(pool, latest.promoted_version(), access, &context.settings);
+    let mut seen = Seen::new(template, jobs, inventory, &access.keys, latest);
+    seen.refused_judge = refused_judge(pool, &context.settings);
+    Ok(seen)
 }
 
 pub fn is_verified(pool: &CaptchaPool, context: &Context) -> bool {
     let destination = Some(destination(pool));
-    context.notes(&pool.metadata, |notes| notes.verified == destination)
+    context.cached(&pool.metadata, |cache| cache.verified == destination)
 }
 
 /// Checks that the store honours conditional writes, and is no other pool's.
@@ -102,12 +61,12 @@ pub async fn verify(pool: &CaptchaPool, store: &Pool) -> Result<(), State> {
 /// Reading costs a request, so it is skipped for a pool that has no reason to have news.
 async fn latest_reports(
     pool: &CaptchaPool,
-    jobs: &[SeenJob],
+    jobs: &[StartedWork],
     access: &Access,
     context: &Context,
 ) -> Result<Latest, State> {
     let status = pool.status.clone().unwrap_or_default();
-    let may_have_reported = |job: &SeenJob| {
+    let may_have_reported = |job: &StartedWork| {
         job.work.task != Task::Generate
             && !status.history.iter().any(|record| record.name == job.name)
     };
@@ -115,7 +74,7 @@ async fn latest_reports(
         || jobs.iter().any(may_have_reported)
         || pool.annotations().get(RECONCILE_ANNOTATION)
             != status.last_handled_reconcile_at.as_ref();
-    let latest = match context.notes(&pool.metadata, |notes| notes.latest.clone()) {
+    let latest = match context.cached(&pool.metadata, |cache| cache.latest.clone()) {
         Some(known) if !may_have_news => return Ok(known),
         known => {
             access
@@ -124,7 +83,7 @@ async fn latest_reports(
                 .await?
         }
     };
-    context.notes(&pool.metadata, |notes| notes.latest = Some(latest.clone()));
+    context.cached(&pool.metadata, |cache| cache.latest = Some(latest.clone()));
     Ok(latest)
 }
 
@@ -144,51 +103,8 @@ async fn pods(
         job.uid().unwrap_or_default()
     );
     let pods = context
-        .beside(&pool.metadata)
+        .api(&pool.metadata)
         .list(&ListParams::default().labels(&selector))
         .await?;
     Ok(pods.into_iter().map(Arc::new).collect())
-}
-
-fn destination(pool: &CaptchaPool) -> String {
-    hash(json!([pool.store_uri(), pool.spec.storage.endpoint]).to_string())
-}
-
-pub fn template(
-    pool: &CaptchaPool,
-    promoted: Option<&str>,
-    access: &Access,
-    settings: &Settings,
-) -> Work {
-    let spec = &pool.spec.pinned_to(promoted);
-    let images = [
-        &settings.generator_image,
-        &settings.generator_cuda_image,
-        &settings.gpu_runtime_class,
-    ];
-    let secrets = json!([
-        spec.storage.credentials_secret_ref,
-        access.keys_secret,
-        settings.generator_pull_secrets
-    ]);
-    let placement = json!([spec.jobs, images, secrets]);
-    let judge_secrets = (spec.evaluation.endpoints.iter()).map(|judge| &judge.api_key_secret_ref);
-    let retry = pool.annotations().get(RECONCILE_ANNOTATION);
-    let inputs = json!([
-        spec.revision(),
-        spec.admission,
-        spec.storage,
-        placement,
-        access.secret_versions,
-        retry
-    ]);
-    Work {
-        revision: spec.revision(),
-        gpus_per_pod: spec.jobs.gpus,
-        destination: destination(pool),
-        placement: hash(placement.to_string()),
-        judge_secrets: hash(json!(judge_secrets.collect::<Vec<_>>()).to_string()),
-        inputs: hash(inputs.to_string()),
-        ..Work::default()
-    }
 }

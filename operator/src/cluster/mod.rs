@@ -1,0 +1,6 @@
+//! What the operator knows of the cluster, across all pools.
+
+pub mod caches;
+pub mod gpu_budget;
+pub mod progress;
+pub mod views;

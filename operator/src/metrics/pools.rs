@@ -1,0 +1,99 @@
+//! The series of each pool.
+
+use std::fmt;
+
+use captchapool_plan::JobResult;
+use jiff::Timestamp;
+use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
+use prometheus_client::metrics::MetricType;
+use prometheus_client::metrics::counter::ConstCounter;
+use prometheus_client::metrics::gauge::ConstGauge;
+
+use super::figures::{Figures, Series};
+use super::strength;
+
+#[rustfmt::skip]
+const GAUGES: [Series; 15] = [
+    ("stock_clips", "Unclaimed clips.", |f| Some(f.stock?.clips.into())),
+    ("target_clips", "The pool's size.", |f| Some(f.size.into())),
+    ("in_flight_clips", "Clips that Jobs have yet to deliver.", |f| Some(f.stock?.in_flight.into())),
+    ("oldest_clip_age_seconds", "Age of the oldest unclaimed clip.", oldest_clip_age_seconds),
+    ("refresh_interval_seconds", "The age at which clips expire.", |f| Some(f.refresh_interval_seconds)),
+    ("use_rate_clips_per_second", "Recent rate of claims.", |f| Some(f.stock?.used_per_second)),
+    ("time_to_empty_seconds", "Stock over the rate of use.", time_to_empty_seconds),
+    ("ready", "Whether the pool is Ready.", |f| Some(f.is_ready.into())),
+    ("stalled", "Whether the pool is Stalled.", |f| Some(f.is_stalled.into())),
+    ("suspended", "Whether the pool is suspended.", |f| Some(f.is_suspended.into())),
+    ("ready_listeners", "Listener pods that are ready.", |f| f.ready_listeners.map(f64::from)),
+    ("last_job_gpu_utilization_ratio", "Mean GPU use.", |f| f.last_gpu.mean_utilization),
+    ("last_job_gpu_memory_bytes", "Peak GPU memory.", |f| f.last_gpu.peak_memory_bytes),
+    ("last_job_gpu_temperature_celsius", "Peak GPU temperature.", |f| f.last_gpu.peak_temperature_celsius),
+    ("last_job_gpu_power_watts", "Mean GPU power.", |f| f.last_gpu.mean_power_watts),
+];
+
+#[rustfmt::skip]
+const COUNTERS: [Series; 5] = [
+    ("clips_attempted", "Clips that finished Jobs perturbed.", |f| Some(f.attempted)),
+    ("clips_admitted", "Clips that finished Jobs admitted.", |f| Some(f.admitted)),
+    ("generation_seconds", "Pod time that finished Jobs spent generating.", |f| Some(f.generation_seconds)),
+    ("gpu_seconds", "GPU time of finished Jobs.", |f| Some(f.gpu_seconds)),
+    ("gpu_energy_joules", "GPU energy of finished Jobs.", |f| Some(f.gpu_joules)),
+];
+
+const JOB_RESULTS: [(JobResult, &str); 4] = [
+    (JobResult::Succeeded, "succeeded"),
+    (JobResult::Failed, "failed"),
+    (JobResult::Refused, "refused"),
+    (JobResult::Cancelled, "cancelled"),
+];
+
+fn oldest_clip_age_seconds(figures: &Figures) -> Option<f64> {
+    Some(
+        Timestamp::now()
+            .duration_since(figures.stock?.oldest?)
+            .as_secs_f64(),
+    )
+}
+
+fn time_to_empty_seconds(figures: &Figures) -> Option<f64> {
+    let stock = figures.stock.filter(|stock| stock.used_per_second > 0.0)?;
+    Some(f64::from(stock.clips) / stock.used_per_second)
+}
+
+/// Kubernetes names need no escaping in a label.
+pub fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Result {
+    for (kind, all) in [
+        (MetricType::Gauge, &GAUGES[..]),
+        (MetricType::Gauge, &strength::GAUGES),
+        (MetricType::Counter, &COUNTERS),
+    ] {
+        for (name, help, value) in all {
+            let mut family = encoder.encode_descriptor(name, help, None, kind)?;
+            for (pool, value) in pools.iter().filter_map(|pool| Some((pool, value(pool)?))) {
+                let labels = [("namespace", pool.namespace.as_str()), ("pool", &pool.name)];
+                match (kind, family.encode_family(&labels)?) {
+                    (MetricType::Counter, series) => ConstCounter::new(value).encode(series)?,
+                    (_, series) => ConstGauge::new(value).encode(series)?,
+                }
+            }
+        }
+    }
+    let mut family = encoder.encode_descriptor(
+        "jobs",
+        "Finished generation Jobs.",
+        None,
+        MetricType::Counter,
+    )?;
+    for pool in pools {
+        for (result, label) in JOB_RESULTS {
+            let labels = [
+                ("namespace", pool.namespace.as_str()),
+                ("pool", &pool.name),
+                ("result", label),
+            ];
+            let count = pool.jobs.get(&result).copied().unwrap_or(0);
+            ConstCounter::new(u64::from(count)).encode(family.encode_family(&labels)?)?;
+        }
+    }
+    strength::encode_judges(pools, encoder)
+}

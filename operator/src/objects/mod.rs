@@ -1,0 +1,14 @@
+//! Builds every object that the operator creates. Pure.
+//!
+//! An empty list or map here is `Some`, because it is part of what [`spec_hash`] hashes.
+
+pub mod gateway;
+pub mod job;
+pub mod listener;
+mod manifest;
+pub mod pod;
+mod scheduling;
+pub mod secret;
+pub mod spec_hash;
+mod volume;
+pub mod workload;

@@ -1,0 +1,7 @@
+//! Turns what a reconcile did into a pool's status, and that back into planning's memory. Pure.
+
+pub mod conditions;
+pub mod memory;
+pub mod outcome;
+pub mod rollout;
+pub mod summary;

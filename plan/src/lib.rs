@@ -1,0 +1,41 @@
+//! Decides what a pool needs next: clips, an evaluation, a retraining, or batches removed. It does no
+//! I/O and reads no clock, so the same plan serves a cluster and one machine.
+//!
+//! A caller goes round this loop:
+//!
+//! 1. Look at the work that it has started, and then at the store. That is a [`Seen`].
+//! 2. Call [`plan()`], with the [`Memory`] of the last plan.
+//! 3. Carry the [`Plan`] out: discard work, start work, and remove batches.
+//! 4. Keep [`Plan::memory`] where it outlasts a restart.
+//!
+//! `tests/planning/one_machine.rs` is such a loop.
+
+mod backoff;
+mod closed_loop;
+mod evaluation;
+mod findings;
+mod hindrance;
+mod memory;
+mod plan;
+mod readiness;
+mod requests;
+mod restock;
+mod retraining;
+mod review;
+mod seen;
+mod strength;
+mod turnover;
+mod work;
+
+pub use captchapool_crds::status::{JobResult, Task};
+pub use findings::{DRIFTED, Finding, RETRAINED, findings, is_bad_news};
+pub use hindrance::{Cause, Hindrance};
+pub use memory::{Memory, Record};
+pub use plan::{Plan, plan};
+pub use readiness::{Readiness, Stage, readiness};
+pub use requests::Requests;
+pub use review::HISTORY_LENGTH;
+pub use seen::{Progress, Seen, StartedWork};
+pub use strength::{Strength, TaskState};
+pub use turnover::{CLAIM_WINDOW, Turnover};
+pub use work::Work;

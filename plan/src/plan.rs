@@ -1,0 +1,110 @@
+//! The whole decision, from its parts.
+
+use captchapool_crds::CaptchaPoolSpec;
+use captchapool_pool::RunReport;
+use jiff::{SignedDuration, Timestamp};
+
+use crate::closed_loop::ClosedLoop;
+use crate::hindrance::Hindrance;
+use crate::memory::{Memory, Record};
+use crate::requests::Requests;
+use crate::restock::restock;
+use crate::retraining;
+use crate::review::review;
+use crate::seen::Seen;
+use crate::strength::Strength;
+use crate::turnover::{Turnover, turn_over};
+use crate::work::Work;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The names of started work to stop, if it still runs, and to leave out of later [`Seen`]s.
+    pub discard: Vec<String>,
+    /// Work to start. Plan again once it has been, since more may be due.
+    pub start: Option<Work>,
+    /// The batches that stay, and those to remove.
+    pub turnover: Turnover,
+    /// What the next plan is to be given.
+    pub memory: Memory,
+    /// Work that enters the history now, with what its workers reported. Plan again soon: work is
+    /// discarded only by the plan after the one that records it.
+    pub ended: Vec<(Record, Vec<RunReport>)>,
+    /// Clips that running work has yet to deliver.
+    pub in_flight: u32,
+    /// What keeps clips from coming.
+    pub hindrance: Option<Hindrance>,
+    /// How long the back-off of generation has left to run.
+    pub retry_in: Option<SignedDuration>,
+    /// No grid of this revision shows that the store has its generator of tiles.
+    pub may_train_tiles: bool,
+    pub strength: Strength,
+}
+
+impl Plan {
+    /// Of generation and the closed loop. One that needs a person comes first.
+    pub fn worst_hindrance(&self) -> Option<&Hindrance> {
+        let all = self.hindrance.iter().chain(&self.strength.stall);
+        all.min_by_key(|hindrance| !hindrance.cause.stalls())
+    }
+
+    /// The time until the first back-off of any task ends.
+    pub fn next_retry_in(&self) -> Option<SignedDuration> {
+        self.retry_in
+            .into_iter()
+            .chain(self.strength.retry_in)
+            .min()
+    }
+}
+
+/// The same arguments give the same plan, so a caller that dies before it has started the work is
+/// told to start the very same work again.
+pub fn plan(
+    spec: &CaptchaPoolSpec,
+    requests: &Requests,
+    seen: &Seen,
+    memory: &Memory,
+    now: Timestamp,
+) -> Plan {
+    let pinned = &spec.pinned_to(seen.latest.promoted_version());
+    let mut review = review(pinned, seen, memory, now);
+    retraining::forget_old(&mut review.memory.retrained_at, now);
+
+    // A time in the future would make every new batch stale as soon as it was made.
+    let refresh_before = requests.refresh_before.filter(|time| *time <= now);
+    let turnover = turn_over(pinned, seen, refresh_before, now);
+    let restock = restock(pinned, seen, &review, turnover, now);
+    let closed_loop = ClosedLoop {
+        spec,
+        requests,
+        seen,
+        review: &review,
+        restock: &restock,
+        now,
+    };
+    let (strength, evaluate_or_retrain) = closed_loop.plan();
+
+    // One piece of work starts at a time, and stock comes first.
+    let start = restock.start.or(evaluate_or_retrain).map(|work| Work {
+        sequence: next_sequence(seen, &review.memory),
+        ..work
+    });
+    Plan {
+        discard: review.discard,
+        start,
+        turnover: restock.turnover,
+        memory: review.memory,
+        ended: review.ended,
+        in_flight: restock.in_flight,
+        hindrance: restock.hindrance,
+        retry_in: restock.retry_in,
+        may_train_tiles: restock.may_train_tiles,
+        strength,
+    }
+}
+
+fn next_sequence(seen: &Seen, memory: &Memory) -> u32 {
+    let started = seen.started.iter().map(|started| started.work.sequence);
+    let recorded = memory.history.iter().map(|record| record.sequence);
+    started.chain(recorded).max().unwrap_or(0).saturating_add(1)
+}
