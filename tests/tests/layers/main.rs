@@ -8,3 +8,25 @@ mod modules;
 mod paths;
 mod resolve;
 mod rings;
+
+use captchapool_tests::in_repo;
+
+#[test]
+fn imports_run_one_way_in_every_crate() {
+    let folders = in_repo("").read_dir().unwrap();
+    let mut packages: Vec<_> = folders.map(|entry| entry.unwrap().path()).collect();
+    packages.retain(|folder| folder.join("Cargo.toml").is_file());
+    packages.sort();
+    assert!(packages.contains(&in_repo("tests")), "{packages:?}");
+
+    let mut found = String::new();
+    for package in &packages {
+        for ring in rings::rings(package) {
+            found += &format!("{}/src: {ring}\n", package.file_name().unwrap().display());
+        }
+    }
+    assert!(
+        found.is_empty(),
+        "these import each other in a ring. Move what they share to a file below them all.\n{found}"
+    );
+}
