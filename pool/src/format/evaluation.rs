@@ -1,7 +1,7 @@
 //! What an evaluation found. It holds no answer, transcript or clip id, so it is stored in the open.
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// Some of a sample of clips, with Wilson's 95% interval for their share.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,13 +99,36 @@ pub struct CleanUpReport {
 }
 
 /// Means over the sample, against the clean sources.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Quality {
+    /// Of what is perturbed: the pictures if there are any, and otherwise the audio.
     pub snr_db: f64,
+    /// [`Self::NO_STOI`] if the audio is not perturbed. In JSON that is null.
+    #[serde(deserialize_with = "stoi_or_null")]
     pub stoi: f64,
     /// In 16-bit units. Batches without stored sources give none.
     pub mean_absolute_perturbation: Option<f64>,
+}
+
+impl Quality {
+    pub const NO_STOI: f64 = f64::NAN;
+
+    pub fn known_stoi(&self) -> Option<f64> {
+        (!self.stoi.is_nan()).then_some(self.stoi)
+    }
+}
+
+/// By hand, so that a report with no STOI equals itself.
+impl PartialEq for Quality {
+    fn eq(&self, other: &Self) -> bool {
+        let figures = |one: &Self| (one.snr_db, one.known_stoi(), one.mean_absolute_perturbation);
+        figures(self) == figures(other)
+    }
+}
+
+fn stoi_or_null<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(Quality::NO_STOI))
 }
 
 /// The pool's SRoA against its `maxSRoA`.
@@ -157,6 +180,11 @@ fn one_round() -> u32 {
 }
 
 impl EvaluationReport {
+    /// The lowest that can express it. Format 2 allows a report with no STOI.
+    pub(crate) fn format(&self) -> u32 {
+        self.quality.known_stoi().map_or(2, |_| 1)
+    }
+
     /// The SRoA, unless a judge was down or the judges prove nothing.
     pub fn known_sroa(&self) -> Option<f64> {
         self.sroa.filter(|_| self.verdict != Verdict::Unknown)

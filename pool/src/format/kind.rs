@@ -38,7 +38,7 @@ impl ObjectKind {
     pub const fn format(self) -> u32 {
         match self {
             Self::Batch => 1,
-            Self::Evaluation => 1,
+            Self::Evaluation => 2,
             Self::Retraining => 1,
             Self::ModelVersion => 1,
             Self::SealedWeights => 1,

@@ -8,7 +8,7 @@ use super::pool::Pool;
 use crate::digest::{is_hex, random_hex};
 use crate::format::error::PoolError;
 use crate::format::evaluation::EvaluationReport;
-use crate::format::json::{from_json, to_json};
+use crate::format::json::{from_json, to_json, to_json_in};
 use crate::format::kind::ObjectKind::{self, Evaluation, Retraining};
 use crate::format::retraining::RetrainingReport;
 
@@ -45,7 +45,7 @@ impl Pool {
     ) -> Result<(), PoolError> {
         let (store, key) = (self.store(), new_key(EVALUATION, report.finished_at));
         store.put(&page_key(&key), page.to_owned().into()).await?;
-        store.put(&key, to_json(Evaluation, report)).await?;
+        store.put(&key, to_json_in(report.format(), report)).await?;
         self.trim_reports(Evaluation).await
     }
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use captchapool_pool::{
-    BatchId, EvaluationReport, Latest, Ledger, ObjectKind, Pool, PoolError, RetrainingReport, Role,
-    Run,
+    BatchId, EvaluationReport, Latest, Ledger, ObjectKind, Pool, PoolError, Quality,
+    RetrainingReport, Role, Run,
 };
 use jiff::Timestamp;
 use serde_json::{Value, json};
@@ -234,4 +234,19 @@ async fn a_newer_owner_or_run_marker_is_refused_and_stops_no_batch() {
     let id = write(&pool, &keys, 2).await;
     assert_eq!(pool.read_clips(&id, &keys).await.unwrap().len(), 2);
     assert_left_alone(&pool, &before).await;
+}
+
+#[tokio::test]
+async fn only_an_evaluation_with_no_stoi_needs_format_2() {
+    for (stoi, stored, format) in [(0.875, json!(0.875), 1), (Quality::NO_STOI, Value::Null, 2)] {
+        let (_root, pool, _) = folder_pool();
+        let mut report = evaluation();
+        report.quality.stoi = stoi;
+        pool.write_evaluation(&report, "page").await.unwrap();
+        let body = read(&pool, &keys_of(&pool, "reports/").await[1]).await;
+        let body: Value = serde_json::from_slice(&body).unwrap();
+        assert_eq!(body["format"], format);
+        assert_eq!(body["quality"].get("stoi"), Some(&stored));
+        assert_eq!(pool.latest_evaluation().await.unwrap(), Some(report));
+    }
 }
