@@ -30,3 +30,11 @@ pub fn exit_code(error: &anyhow::Error) -> u8 {
     });
     if is_final { EXIT_REFUSED } else { EXIT_RETRY }
 }
+
+/// An error with the same text and the same exit code.
+pub(crate) fn copy(error: &anyhow::Error) -> anyhow::Error {
+    match exit_code(error) {
+        EXIT_REFUSED => refusal(format!("{error:#}")),
+        _ => anyhow::anyhow!("{error:#}"),
+    }
+}

@@ -1,28 +1,40 @@
 //! Makes adversarial audio CAPTCHAs: sources, recognisers, perturbation, admission, evaluation and
 //! retraining. This is the only crate that links libtorch.
+//!
+//! A module imports only from the groups below its own, and from its own group's lower layers.
+//! `docs/architecture.md` has the order.
 
+// Flags in, text out.
 pub mod command;
-pub mod compute;
-mod evaluate;
-pub mod failure;
-mod grid;
-mod head;
-mod http;
-pub mod listen;
-pub mod logging;
-mod metrics;
-pub mod models;
-pub mod perturb;
 mod present;
-pub mod recogniser;
+
+// The jobs. None imports another.
+mod evaluate;
+mod generate;
+pub mod listen;
 mod retrain;
-mod run;
-mod signals;
-mod site;
 mod sizing;
-mod solver;
-pub mod source;
-mod specimen;
-pub mod stores;
 mod sweep;
-mod tuning;
+
+// Work on a pool.
+mod attack;
+mod batches;
+mod context;
+mod medium;
+mod metrics;
+mod training;
+
+// Work on a clip.
+mod clip;
+pub mod perturb;
+pub mod recogniser;
+pub mod source;
+
+// The machine.
+pub mod compute;
+pub mod failure;
+mod http;
+pub mod logging;
+pub mod models;
+mod signals;
+pub mod stores;

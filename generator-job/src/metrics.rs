@@ -14,9 +14,9 @@ use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
 
+use crate::clip::Verdict;
 use crate::compute::gpu::GpuWatch;
 use crate::logging::PROGRESS;
-use crate::run::Verdict;
 use crate::stores::Stores;
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";

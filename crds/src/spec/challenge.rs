@@ -161,6 +161,13 @@ pub struct Shape {
     pub digits: Digits,
 }
 
+impl Shape {
+    /// `digits.stage`, if the design has stages.
+    pub fn stage(&self) -> Option<u32> {
+        (self.design == Design::Digits).then_some(self.digits.stage)
+    }
+}
+
 impl Challenge {
     /// `None` for `Sentence` and `SpokenRepeat`.
     pub fn shape(&self) -> Option<Shape> {

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use captchapool_audio::{SAMPLE_RATE_HZ, rms, room};
 use captchapool_crds::spec::Precision;
 use captchapool_generator::compute::{Compute, DeviceChoice, memory};
-use captchapool_generator::listen::{Ears, Sample, Voices};
+use captchapool_generator::listen::{Analyser, Sample, Voices};
 use captchapool_generator::models::{Models, Upstream};
 use captchapool_generator::source::Synthesizer;
 use captchapool_generator::stores::Stores;
@@ -33,7 +33,7 @@ struct Pair {
 }
 
 struct Bench {
-    ears: Ears,
+    analyser: Analyser,
     piper: Synthesizer,
     readings: Vec<Reading>,
 }
@@ -52,7 +52,7 @@ fn main() -> Result<()> {
         stores: Stores::new(Default::default())?,
     };
     let bench = Bench {
-        ears: Ears::load(
+        analyser: Analyser::load(
             &models,
             Compute::choose(DeviceChoice::Cpu, Precision::Auto, None)?,
         )?,
@@ -147,7 +147,7 @@ impl Bench {
         let (spoken, voice) = speech::synthesise(family, sentence, &self.piper, rng)?;
         let human = room::record(&speech::read(&reading.path)?, rng)?;
         let synthetic = room::record(&spoken, rng)?;
-        let heard = self.ears.hear(&human)?;
+        let heard = self.analyser.hear(&human)?;
         let both = |of_human, of_synthetic| {
             let named = [
                 (of_human, true, reading.speaker.to_string()),
@@ -177,13 +177,13 @@ impl Bench {
             is_held_out: reading.is_held_out,
             family,
             channels: both(channel(&human), channel(&synthetic)),
-            says_own: self.ears.says(&heard, sentence),
+            says_own: self.analyser.says(&heard, sentence),
             says_others: others
                 .iter()
-                .filter(|r| self.ears.says(&heard, &r.sentence))
+                .filter(|r| self.analyser.says(&heard, &r.sentence))
                 .count(),
-            says_one_word_off: self.ears.says(&heard, &words.join(" ")),
-            samples: both(heard.voice, self.ears.hear(&synthetic)?.voice),
+            says_one_word_off: self.analyser.says(&heard, &words.join(" ")),
+            samples: both(heard.voice, self.analyser.hear(&synthetic)?.voice),
         })
     }
 }

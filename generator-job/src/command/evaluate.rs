@@ -1,13 +1,15 @@
 use anyhow::{Result, ensure};
-use captchapool_crds::spec::Design;
 use clap::value_parser;
 
+use super::context::ContextArgs;
 use super::output::AttackArgs;
-use super::site::SiteArgs;
-use crate::evaluate::{Evaluated, evaluate};
-use crate::grid;
-use crate::present::evaluation_table;
-use crate::site::Site;
+use crate::batches;
+use crate::context::Context;
+use crate::evaluate::{Evaluated, evaluate, expired_clip};
+use crate::present::{Pair, evaluation_page, evaluation_table};
+
+/// The page's spectrograms are averaged over at most this many clips.
+const PICTURED_CLIPS: usize = 50;
 
 #[derive(clap::Args)]
 pub struct Evaluate {
@@ -23,37 +25,45 @@ pub struct Evaluate {
     attack: AttackArgs,
 
     #[command(flatten)]
-    site: SiteArgs,
+    context: ContextArgs,
 }
 
 impl Evaluate {
     pub fn run(self) -> Result<()> {
-        self.site.run(|site| self.evaluate(site))
+        self.context.run(|context| self.evaluate(context))
     }
 
-    fn evaluate(&self, site: &mut Site) -> Result<()> {
-        self.attack.prepare(&mut site.spec)?;
-        let mut live = site.live_batches()?;
+    fn evaluate(&self, context: &mut Context) -> Result<()> {
+        self.attack.prepare(&mut context.spec)?;
+        let mut live = batches::live(context)?;
         live.retain(|batch| (self.revision.as_ref()).is_none_or(|only| *only == batch.revision));
         ensure!(
             !live.is_empty(),
             "{} has no live clips{} that these keys open; generate some, or pass their --keys",
-            site.pool.store().location(""),
+            context.pool.store().location(""),
             (self.revision.as_ref()).map_or(String::new(), |only| format!(" of revision {only}"))
         );
         let Evaluated {
             report,
-            page,
-            failure,
-        } = match site.spec.challenge.design {
-            Design::Grid => grid::evaluate(site, live, self.count)?,
-            _ => evaluate(site, live, self.count)?,
-        };
+            sample,
+            judges,
+        } = evaluate(context, live, self.count)?;
+        let expired = expired_clip(context, report.finished_at)?;
+        let pictured: Vec<Pair> = sample
+            .iter()
+            .filter_map(Pair::of)
+            .take(PICTURED_CLIPS)
+            .collect();
+        let page = evaluation_page(
+            &report,
+            &pictured,
+            expired.as_ref().and_then(Pair::of).as_ref(),
+        )?;
         // It is shown even if it cannot be stored, as with read-only credentials.
-        let stored = site.wait(site.pool.write_evaluation(&report, &page));
+        let stored = context.wait(context.pool.write_evaluation(&report, &page));
         self.attack
             .show(&report, &evaluation_table(&report), &page)?;
         stored?;
-        failure.map_or(Ok(()), Err)
+        judges
     }
 }

@@ -1,12 +1,13 @@
 use anyhow::Result;
-use captchapool_crds::ModelRef;
-use captchapool_crds::spec::{Design, Precision};
+use captchapool_crds::spec::Precision;
+use captchapool_pool::design::traits;
 
 use super::inputs::{ManifestArgs, ModelArgs};
+use super::print::print;
 use crate::compute::{Compute, DeviceChoice};
-use crate::grid::ResNet;
+use crate::listen::Analyser;
+use crate::medium;
 use crate::source::Synthesizer;
-use crate::{listen, recogniser};
 
 #[derive(clap::Args)]
 pub struct Fetch {
@@ -23,28 +24,15 @@ impl Fetch {
         let (pool, stores) = self.manifest.load()?;
         let (spec, models) = (pool.spec, self.models.models(&stores)?);
         let compute = Compute::choose(DeviceChoice::Cpu, Precision::BFloat16, None)?;
-        let (design, evaluation) = (spec.challenge.design, &spec.evaluation);
-        if design == Design::Grid {
-            let targets = spec.challenge.grid.clone().unwrap_or_default().targets;
-            for model in targets.iter().chain(&evaluation.picture_judges()) {
-                ResNet::load(&models, model, compute)?;
-            }
-        } else {
-            let shadow = evaluation
-                .shadow_attacker
-                .iter()
-                .map(|shadow| &shadow.model);
-            let listener = (design == Design::SpokenRepeat).then(|| ModelRef::from(listen::MODEL));
-            let named = spec.perturbation.targets.iter().chain(&evaluation.judges);
-            for model in named.chain(shadow).chain(&listener) {
-                recogniser::load(&models, model, compute)?;
-            }
+        medium::of(&spec).fetch(&spec, &models, compute)?;
+        if traits(spec.challenge.design).spoken_answer {
+            Analyser::load(&models, compute)?;
         }
         let is_instructed =
             (spec.challenge.shape()).is_some_and(|shape| shape.has_spoken_instructions);
         if spec.source.corpus.is_none() || is_instructed {
             Synthesizer::load(&spec.source.synthesized.unwrap_or_default(), &models, 1)?;
         }
-        super::print(format!("The models are in {}", models.cache.display()))
+        print(format!("The models are in {}", models.cache.display()))
     }
 }

@@ -6,6 +6,7 @@ use captchapool_pool::Keyring;
 use tempfile::NamedTempFile;
 
 use super::inputs::read_small;
+use super::print::print;
 use crate::failure::refusal;
 
 #[derive(clap::Args)]
@@ -25,7 +26,7 @@ impl Keys {
             Keyring::generate()
         };
         draft(&path, &keys)?.persist(&path)?;
-        super::print(format!(
+        print(format!(
             "Key {} now seals, in {}",
             keys.active_id(),
             path.display()

@@ -1,5 +1,6 @@
 //! The subcommands.
 
+mod context;
 mod evaluate;
 mod fetch;
 mod generate;
@@ -7,8 +8,8 @@ mod inputs;
 mod keys;
 mod listen;
 mod output;
+mod print;
 mod retrain;
-mod site;
 mod size;
 mod sweep;
 mod train_tiles;
@@ -62,14 +63,5 @@ impl Command {
             Self::Fetch(command) => command.run(),
             Self::Keys(command) => command.run(),
         }
-    }
-}
-
-/// Unlike `println!`, this does not panic when the reader of a pipe has gone.
-fn print(text: impl std::fmt::Display) -> Result<()> {
-    use std::io::{ErrorKind, Write, stdout};
-    match writeln!(stdout(), "{text}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
     }
 }

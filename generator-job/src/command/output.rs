@@ -9,7 +9,7 @@ use captchapool_crds::CaptchaPoolSpec;
 use captchapool_crds::spec::CleanUps;
 use serde::Serialize;
 
-use super::print;
+use super::print::print;
 use crate::failure::refusal;
 
 #[derive(clap::Args)]

@@ -1,23 +1,22 @@
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Keyring, Latest, Pool, Run, design};
 use clap::value_parser;
 use serde_json::json;
 use tempfile::TempDir;
 
-use super::generate::Order;
 use super::inputs::{ManifestArgs, ModelArgs};
-use super::print;
+use super::print::print;
 use crate::compute::HardwareArgs;
+use crate::context::Context;
 use crate::failure::refusal;
+use crate::generate::{Order, Summary};
 use crate::logging::PROGRESS;
 use crate::metrics::Metrics;
 use crate::present::table;
-use crate::run::Summary;
 use crate::signals::Signals;
-use crate::site::Site;
 use crate::sizing::{self, Costs, Estimate};
 
 /// Each worker's first batch is slow, and its last may run alone.
@@ -55,31 +54,31 @@ impl Size {
     pub fn run(self) -> Result<()> {
         let folder = TempDir::new().context("cannot make a temporary store")?;
         let scratch = Pool::new(Arc::new(FolderStore::new(folder.path())));
-        let site = self.site(&scratch)?;
-        let mut summary = Summary::default();
-        let costs = self.measure(&site, &scratch, &mut summary)?;
+        let context = self.context(&scratch)?;
+        let mut summary = Summary::new(false);
+        let costs = self.measure(&context, &scratch, &mut summary)?;
 
         let demands = match &self.challenges_a_day[..] {
             [] => &sizing::USUAL_CHALLENGES_A_DAY,
             given => given,
         };
         let estimates: Vec<Estimate> = (demands.iter())
-            .map(|demand| sizing::estimate(&site.spec, &costs, *demand))
+            .map(|demand| sizing::estimate(&context.spec, &costs, *demand))
             .collect();
         if !self.json {
-            return print(describe(&site, &summary, &costs, &estimates));
+            return print(describe(&context, &summary, &costs, &estimates));
         }
         print(json!({
             "run": summary,
             "costs": costs,
-            "rounds": design::rounds(&site.spec.challenge),
-            "clipsABatch": sizing::clips_a_batch(&site.spec, &costs) as u32,
+            "rounds": design::rounds(&context.spec.challenge),
+            "clipsABatch": sizing::clips_a_batch(&context.spec, &costs) as u32,
             "estimates": estimates,
         }))
     }
 
     /// Its key is thrown away with the clips.
-    fn site(&self, scratch: &Pool) -> Result<Site> {
+    fn context(&self, scratch: &Pool) -> Result<Context> {
         let (manifest, stores) = self.manifest.load()?;
         let spec = manifest.spec;
         let tiles = (spec.challenge.grid.as_ref()).and_then(|grid| grid.model.as_deref());
@@ -93,7 +92,7 @@ impl Size {
             }
         };
         let latest = stores.wait(pool.latest_reports(Latest::default()))?;
-        Ok(Site {
+        Ok(Context {
             signals: Signals::watch(&stores)?,
             hardware: self.hardware.detect(spec.perturbation.precision)?,
             spec: spec.pinned_to(latest.promoted_version()),
@@ -104,9 +103,9 @@ impl Size {
         })
     }
 
-    fn measure(&self, site: &Site, scratch: &Pool, summary: &mut Summary) -> Result<Costs> {
-        summary.revision = site.spec.revision();
-        let hardware = &site.hardware;
+    fn measure(&self, context: &Context, scratch: &Pool, summary: &mut Summary) -> Result<Costs> {
+        summary.revision = context.spec.revision();
+        let hardware = &context.hardware;
         let enough = BATCHES_A_WORKER * hardware.workers * hardware.batch_size;
         let order = Order {
             pool: scratch,
@@ -115,13 +114,13 @@ impl Size {
             audition: None,
             is_judged: false,
         };
-        let is_met = order.fill(site, summary);
+        let is_met = order.fill(context, summary);
         PROGRESS.finish_and_clear();
         ensure!(is_met?, "stopped by a signal, so nothing was measured");
 
         let clips = f64::from(summary.run.admitted);
         let bytes_a_clip = |folder: &str| -> Result<f64> {
-            let objects = site.wait(scratch.store().list(folder))?;
+            let objects = context.wait(scratch.store().list(folder))?;
             Ok(objects.iter().map(|one| one.size_bytes).sum::<u64>() as f64 / clips)
         };
         let audio = bytes_a_clip("audio/")?;
@@ -135,8 +134,8 @@ impl Size {
     }
 }
 
-fn describe(site: &Site, summary: &Summary, costs: &Costs, estimates: &[Estimate]) -> String {
-    let Site { spec, hardware, .. } = site;
+fn describe(context: &Context, summary: &Summary, costs: &Costs, estimates: &[Estimate]) -> String {
+    let Context { spec, hardware, .. } = context;
     let rows = estimates.iter().map(sizing::cells);
     format!(
         "Measured on {hardware}\n\

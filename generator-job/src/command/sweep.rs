@@ -3,9 +3,10 @@ use captchapool_crds::CaptchaPoolSpec;
 use captchapool_crds::spec::Method;
 use clap::value_parser;
 
+use super::context::ContextArgs;
 use super::output::AttackArgs;
-use super::site::SiteArgs;
 use crate::failure::refusal;
+use crate::medium;
 use crate::present::{sweep_page, sweep_table};
 use crate::sweep::sweep;
 
@@ -36,21 +37,22 @@ pub struct Sweep {
     attack: AttackArgs,
 
     #[command(flatten)]
-    site: SiteArgs,
+    context: ContextArgs,
 }
 
 impl Sweep {
     pub fn run(mut self) -> Result<()> {
         // A pull request's checks have no access to the pool's bucket.
         let empty = tempfile::tempdir()?;
-        let store = &mut self.site.store.store;
+        let store = &mut self.context.store.store;
         store.get_or_insert_with(|| empty.path().display().to_string());
-        self.site.run(|site| {
-            site.require_speech("sweep")?;
-            self.attack.prepare(&mut site.spec)?;
-            let (points, failure) = sweep(site, &self.recipes(&site.spec)?, self.count)?;
+        self.context.run(|context| {
+            let speech = medium::speech_of(&context.spec, "sweep")?;
+            self.attack.prepare(&mut context.spec)?;
+            let (points, judges) =
+                sweep(context, speech, &self.recipes(&context.spec)?, self.count)?;
             (self.attack).show(&points, &sweep_table(&points), &sweep_page(&points)?)?;
-            failure.map_or(Ok(()), Err)
+            judges
         })
     }
 

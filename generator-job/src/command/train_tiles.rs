@@ -2,16 +2,16 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use captchapool_crds::spec::Design;
+use captchapool_pool::design::Medium;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use serde_json::json;
 
-use super::print;
-use super::site::SiteArgs;
+use super::context::ContextArgs;
+use super::print::print;
 use crate::failure::refusal;
-use crate::grid::encode_sheet;
-use crate::grid::tiles::{self, Tiles};
+use crate::medium::grid::encode_sheet;
+use crate::medium::grid::tiles::{self, Tiles};
 
 const SHEET_COLUMNS: usize = 10;
 
@@ -26,18 +26,21 @@ pub struct TrainTiles {
     json: bool,
 
     #[command(flatten)]
-    site: SiteArgs,
+    context: ContextArgs,
 }
 
 impl TrainTiles {
     pub fn run(self) -> Result<()> {
-        self.site.run(|site| {
-            let is_grid = site.spec.challenge.design == Design::Grid;
+        self.context.run(|context| {
+            let is_grid = Medium::of(context.spec.challenge.design) == Medium::Grid;
             ensure!(is_grid, refusal("spec.challenge.design must be Grid"));
-            site.wait(site.pool.probe())?;
+            context.wait(context.pool.probe())?;
             let started = Instant::now();
-            let version = tiles::train(site)?;
-            let (seconds, tiles) = (started.elapsed().as_secs(), Tiles::version(site, &version)?);
+            let version = tiles::train(context)?;
+            let (seconds, tiles) = (
+                started.elapsed().as_secs(),
+                Tiles::version(context, &version)?,
+            );
             if self.json {
                 print(json!({"version": version, "kinds": tiles.kinds, "seconds": seconds}))?;
             } else {

@@ -3,11 +3,11 @@ use captchapool_pool::Role;
 use clap::value_parser;
 use serde_json::json;
 
-use super::print;
-use super::site::SiteArgs;
+use super::context::ContextArgs;
+use super::print::print;
+use crate::context::Context;
 use crate::listen::folders::Folder;
-use crate::listen::{Ears, MODEL, Voices};
-use crate::site::Site;
+use crate::listen::{Analyser, MODEL, Voices};
 
 #[derive(clap::Args)]
 pub struct TrainVoices {
@@ -28,31 +28,34 @@ pub struct TrainVoices {
     json: bool,
 
     #[command(flatten)]
-    site: SiteArgs,
+    context: ContextArgs,
 }
 
 impl TrainVoices {
     pub fn run(self) -> Result<()> {
-        self.site.run(|site| self.train(site))
+        self.context.run(|context| self.train(context))
     }
 
-    fn train(&self, site: &Site) -> Result<()> {
-        site.wait(site.pool.probe())?;
+    fn train(&self, context: &Context) -> Result<()> {
+        context.wait(context.pool.probe())?;
         let mut folders = Vec::new();
         for (uris, is_human) in [(&self.human, true), (&self.synthetic, false)] {
             for uri in uris {
-                folders.push(Folder::open(site, uri, is_human, self.count.into())?);
+                folders.push(Folder::open(context, uri, is_human, self.count.into())?);
             }
         }
-        let (ears, mut samples) = (Ears::load(&site.models, site.hardware.compute)?, Vec::new());
+        let (analyser, mut samples) = (
+            Analyser::load(&context.models, context.hardware.compute)?,
+            Vec::new(),
+        );
         for folder in folders {
-            samples.extend(folder.hear(site, &ears)?);
+            samples.extend(folder.hear(context, &analyser)?);
         }
         let (voices, scores) = Voices::fit(&samples)?;
-        let write = site
+        let write = context
             .pool
             .write_model(Role::Voices, MODEL, samples.len(), voices.to_file()?);
-        let version = site.wait(write)?;
+        let version = context.wait(write)?;
 
         let [(people, people_passed), (synthetic, synthetic_passed)] =
             [true, false].map(|is_human| {

@@ -2,8 +2,8 @@ use anyhow::Result;
 use captchapool_pool::{Latest, ModelVersion};
 use serde_json::json;
 
-use super::print;
-use super::site::StoreArgs;
+use super::context::StoreArgs;
+use super::print::print;
 use crate::present::table;
 
 #[derive(clap::Args)]

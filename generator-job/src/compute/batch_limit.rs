@@ -1,8 +1,9 @@
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use tracing::warn;
+
+use super::error::{TensorError, fallible};
 
 /// How many clips go through a model together. It halves whenever memory runs out, and stays down.
 pub struct BatchLimit(AtomicUsize);
@@ -25,40 +26,22 @@ impl BatchLimit {
     ) -> Result<()> {
         while !items.is_empty() {
             let (batch, rest) = items.split_at(self.get().min(items.len()));
-            // tch reports libtorch's exceptions by panicking.
-            let panic = match catch_unwind(AssertUnwindSafe(|| work(batch))) {
-                Ok(result) => {
-                    result?;
-                    items = rest;
-                    continue;
-                }
-                Err(panic) => panic,
+            let Err(error) = fallible(|| work(batch)) else {
+                items = rest;
+                continue;
             };
-            let message = panic
-                .downcast_ref::<String>()
-                .map_or("panicked", String::as_str);
-            if batch.len() == 1 || !is_out_of_memory(message) {
-                let reason = without_backtrace(message);
-                bail!("libtorch failed on a batch of {}: {reason}", batch.len());
+            match error.downcast_ref() {
+                Some(TensorError::OutOfMemory(_)) if batch.len() > 1 => {
+                    self.0.fetch_min(batch.len() / 2, Ordering::Relaxed);
+                    warn!(batch_size = self.get(), "out of memory; halving the batch");
+                }
+                Some(_) => {
+                    let size = batch.len();
+                    return Err(error.context(format!("libtorch failed on a batch of {size}")));
+                }
+                None => return Err(error),
             }
-            self.0.fetch_min(batch.len() / 2, Ordering::Relaxed);
-            warn!(batch_size = self.get(), "out of memory; halving the batch");
         }
         Ok(())
     }
-}
-
-pub fn is_out_of_memory(message: &str) -> bool {
-    let signs = [
-        "out of memory",
-        "can't allocate memory",
-        "ALLOC_FAILED",
-        "ALLOCATION_FAILED",
-    ];
-    signs.iter().any(|sign| message.contains(sign))
-}
-
-/// libtorch's messages end in a C++ backtrace, with its line breaks escaped.
-pub fn without_backtrace(message: &str) -> &str {
-    message.split("\\n").next().unwrap_or(message)
 }

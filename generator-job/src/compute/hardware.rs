@@ -9,8 +9,9 @@ use captchapool_crds::spec::Precision;
 use clap::value_parser;
 use tracing::warn;
 
+use super::device::{Compute, DeviceChoice};
+use super::error::fallible;
 use super::gpu::{Gpu, GpuWatch};
-use super::{Compute, DeviceChoice};
 
 /// Each worker holds one clip's activations, so this bounds memory. Further cores become threads.
 const MAX_CPU_WORKERS: usize = 4;
@@ -95,7 +96,8 @@ impl Hardware {
                 let Some(item) = items.get(index) else {
                     return Ok(done);
                 };
-                let result = work(item).inspect_err(|_| next.store(items.len(), Ordering::Relaxed));
+                let result = fallible(|| work(item))
+                    .inspect_err(|_| next.store(items.len(), Ordering::Relaxed));
                 done.push((index, result?));
             }
         };

@@ -8,9 +8,10 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use tracing::{info, warn};
 
-use super::{Ears, Sample};
+use super::analyser::Analyser;
+use super::voices::Sample;
+use crate::context::Context;
 use crate::failure::refusal;
-use crate::site::Site;
 use crate::source::corpus::{is_audio, is_hidden};
 
 const FEWEST_RECORDINGS: usize = 10;
@@ -26,9 +27,9 @@ pub struct Folder {
 
 impl Folder {
     /// Takes at most `most` of its recordings, at random.
-    pub fn open(site: &Site, uri: &str, is_human: bool, most: usize) -> Result<Self> {
-        let store = site.models.stores.open(uri)?;
-        let listed = site.wait(store.list(""))?.into_iter();
+    pub fn open(context: &Context, uri: &str, is_human: bool, most: usize) -> Result<Self> {
+        let store = context.models.stores.open(uri)?;
+        let listed = context.wait(store.list(""))?.into_iter();
         let mut keys: Vec<String> = listed.map(|entry| entry.key).collect();
         keys.retain(|key| is_audio(key) && !is_hidden(key));
         keys.shuffle(&mut rand::rng());
@@ -43,10 +44,10 @@ impl Folder {
     }
 
     /// Each recording goes through a random room and codec first, whichever class it is of.
-    pub fn hear(&self, site: &Site, ears: &Ears) -> Result<Vec<Sample>> {
+    pub fn hear(&self, context: &Context, analyser: &Analyser) -> Result<Vec<Sample>> {
         info!(recordings = self.keys.len(), "listening to {}", self.uri);
-        let samples = site.hardware.spread(&self.keys, |key| {
-            let speech = match self.read(site, key)? {
+        let samples = context.hardware.spread(&self.keys, |key| {
+            let speech = match self.read(context, key)? {
                 Ok(speech) => speech,
                 Err(reason) => {
                     warn!("skipped {}: it {reason}", key.escape_debug());
@@ -56,7 +57,7 @@ impl Folder {
             let recorded = room::record(&speech, &mut ChaCha8Rng::from_seed(rand::random()))?;
             let (subfolder, _) = key.split_once('/').unwrap_or_default();
             Ok(Some(Sample {
-                voice: ears.hear(&recorded)?.voice,
+                voice: analyser.hear(&recorded)?.voice,
                 is_human: self.is_human,
                 speaker: format!("{}/{subfolder}", self.uri),
             }))
@@ -67,8 +68,8 @@ impl Folder {
     }
 
     /// The inner error says why this recording is of no use; the outer one ends the run.
-    fn read(&self, site: &Site, key: &str) -> Result<Result<Vec<f32>, String>> {
-        let file = match site.wait(self.store.get(key, MAX_FILE_BYTES)) {
+    fn read(&self, context: &Context, key: &str) -> Result<Result<Vec<f32>, String>> {
+        let file = match context.wait(self.store.get(key, MAX_FILE_BYTES)) {
             Err(StoreError::TooLarge { .. }) => return Ok(Err("is too large".into())),
             file => file?.unwrap_or_default(),
         };

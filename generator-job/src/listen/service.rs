@@ -20,7 +20,9 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
 use tracing::{info, warn};
 
-use super::{Ears, Heard, MODEL, Voices, judge};
+use super::analyser::{Analyser, Heard, MODEL};
+use super::check::check;
+use super::voices::Voices;
 
 const BODY_TIME: Duration = Duration::from_secs(10);
 const WHILE_UNTRAINED: Duration = Duration::from_secs(2);
@@ -31,7 +33,7 @@ pub const UNTRAINED: &str = "the store has no voice model; run `captchapool-gene
 type Failure = (StatusCode, String);
 
 pub struct Service {
-    pub ears: Ears,
+    pub analyser: Analyser,
     pub settings: SpokenRepeat,
     /// Called for each recording, so that a rotated key is in use at once.
     pub read_keys: Box<dyn Fn() -> Result<Keyring> + Send + Sync>,
@@ -162,7 +164,7 @@ impl Service {
             self.voices.read().as_ref().map_or(0.0, score) >= self.settings.min_human_score
         };
         let nonce = recording.nonce;
-        Ok(judge(&self.ears, recording, is_human)
+        Ok(check(&self.analyser, recording, is_human)
             .map_err(fault)?
             .seal(&nonce, &keys))
     }

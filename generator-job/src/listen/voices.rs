@@ -7,7 +7,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use tch::Tensor;
 
-use crate::head::Head;
+use crate::recogniser::head::Head;
 
 const DECAY: f64 = 0.3;
 const FOLDS: usize = 5;

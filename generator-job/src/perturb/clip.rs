@@ -3,12 +3,12 @@
 use anyhow::Result;
 use captchapool_audio::telephone::{self, Law};
 use captchapool_audio::{stoi, to_f32};
-use captchapool_crds::spec::{Method, Perturbation};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use tch::{Device, Kind, Tensor};
 
-use super::{Passage, Subject, line};
+use super::line;
+use super::subject::{Passage, Subject};
 use crate::recogniser::wave;
 
 const STEPS_BETWEEN_STOI_CHECKS: u32 = 10;
@@ -46,18 +46,9 @@ pub struct Clip {
 }
 
 impl Clip {
-    pub fn new(
-        subject: &Subject,
-        passage: &Passage,
-        recipe: &Perturbation,
-        device: Device,
-    ) -> Self {
+    /// Each sample starts `size` above or below the clean one.
+    pub fn new(subject: &Subject, passage: &Passage, size: f32, device: Device) -> Self {
         let mut rng = ChaCha8Rng::from_seed(subject.seed);
-        let size = if recipe.random_start || recipe.method == Method::Shaped {
-            recipe.epsilon as f32 / 10.0
-        } else {
-            0.0
-        };
         let signed = |_| if rng.random() { size } else { -size };
         let start: Vec<f32> = subject.clean.iter().map(signed).collect();
         let clean = wave(subject.clean, device);

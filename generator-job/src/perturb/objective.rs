@@ -3,16 +3,16 @@ use captchapool_crds::spec::Loss;
 use tch::{Kind, Tensor};
 
 use crate::failure::refusal;
-use crate::recogniser::{Ctc, Recogniser};
+use crate::recogniser::SpeechModel;
 
 /// How badly one target does on a batch. The perturbation raises it.
 pub enum Objective<'a> {
     Encoder {
-        target: &'a dyn Recogniser,
+        target: &'a dyn SpeechModel,
         clean_states: Vec<Tensor>,
     },
     Ctc {
-        target: &'a dyn Ctc,
+        target: &'a dyn SpeechModel,
         transcripts: &'a [&'a str],
     },
 }
@@ -20,23 +20,23 @@ pub enum Objective<'a> {
 impl<'a> Objective<'a> {
     pub fn new(
         loss: Loss,
-        target: &'a dyn Recogniser,
+        target: &'a dyn SpeechModel,
         clean: &[Tensor],
         transcripts: &'a [&'a str],
     ) -> Result<Self> {
-        match (loss, target.ctc()) {
-            (Loss::Encoder, _) => {
-                let clean_states = target.states(clean);
+        match loss {
+            Loss::Encoder => {
+                let clean_states = target.states(clean)?;
                 Ok(Self::Encoder {
                     target,
                     clean_states,
                 })
             }
-            (Loss::Ctc, Some(target)) => Ok(Self::Ctc {
+            Loss::Ctc if target.is_ctc() => Ok(Self::Ctc {
                 target,
                 transcripts,
             }),
-            (Loss::Ctc, None) => Err(refusal(
+            Loss::Ctc => Err(refusal(
                 "spec.perturbation.loss: CTC needs every target to be a wav2vec2 model; use Encoder \
                  with Whisper",
             )),
@@ -44,12 +44,12 @@ impl<'a> Objective<'a> {
     }
 
     /// Summed over the batch, so that each clip's gradient is its own.
-    pub fn value(&self, waves: &[Tensor]) -> Tensor {
+    pub fn value(&self, waves: &[Tensor]) -> Result<Tensor> {
         match self {
             Self::Ctc {
                 target,
                 transcripts,
-            } => target.loss(waves, transcripts).sum(None),
+            } => Ok(target.ctc_loss(waves, transcripts)?.sum(None)),
             Self::Encoder {
                 target,
                 clean_states,
@@ -58,10 +58,10 @@ impl<'a> Objective<'a> {
                     let clean = stretch(clean, states.size()[0]);
                     Tensor::cosine_similarity(states, &clean, 1, 1e-8).mean(None)
                 };
-                let states = target.states(waves);
+                let states = target.states(waves)?;
                 let similarities: Vec<Tensor> =
                     states.iter().zip(clean_states).map(similarity).collect();
-                -Tensor::stack(&similarities, 0).sum(None)
+                Ok(-Tensor::stack(&similarities, 0).sum(None))
             }
         }
     }

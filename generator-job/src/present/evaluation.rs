@@ -2,7 +2,7 @@
 
 use captchapool_pool::{EvaluationReport, JudgeReport, JudgeState, Score, Verdict};
 
-use super::Sheet;
+use super::sheet::Sheet;
 use super::words::{self, ABSENT, PROVES_NOTHING, UNKNOWN, interval, percent, printable};
 
 /// With names cut to `GRID_NAME_CHARACTERS`, a grid fits a terminal of about 110 columns.

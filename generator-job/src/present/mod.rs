@@ -1,4 +1,4 @@
-//! Evaluations and sweeps as terminal tables and as self-contained HTML pages.
+//! The jobs' results as terminal tables and as self-contained HTML pages.
 //!
 //! `evaluation` and `sweep` choose the words and cells once, so a page and its table agree.
 
@@ -7,7 +7,10 @@ mod evaluation_page;
 mod heat_map;
 mod html;
 mod plot;
+mod retraining;
+mod sheet;
 mod spectra;
+mod summary;
 mod sweep;
 mod sweep_page;
 mod terminal;
@@ -16,12 +19,8 @@ mod tests;
 mod words;
 
 pub use evaluation_page::evaluation_page;
+pub use retraining::retraining_table;
 pub use spectra::Pair;
+pub use summary::summary_table;
 pub use sweep_page::sweep_page;
 pub use terminal::{evaluation_table, sweep_table, table};
-
-/// The cells of a table. The first of each row names the row.
-struct Sheet {
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
-}

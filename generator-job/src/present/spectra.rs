@@ -4,6 +4,8 @@
 
 use captchapool_audio::{spectrogram, to_f32};
 
+use crate::clip::LabelledClip;
+
 /// So that no column is the spectrum of one moment.
 const MIN_FRAMES_A_COLUMN: usize = 8;
 const MAX_COLUMNS: usize = 64;
@@ -36,7 +38,15 @@ pub struct ByLoudness {
     pub panels: Vec<Panel>,
 }
 
-impl Pair<'_> {
+impl<'a> Pair<'a> {
+    /// `None` if its audio is not what was perturbed.
+    pub fn of(clip: &'a LabelledClip) -> Option<Self> {
+        clip.has_perturbed_audio().then(|| Self {
+            served: &clip.served,
+            clean: clip.clean.as_deref(),
+        })
+    }
+
     /// A source of another length is not aligned with the clip, so their difference means nothing.
     fn source(&self) -> Option<&[i16]> {
         self.clean.filter(|clean| clean.len() == self.served.len())

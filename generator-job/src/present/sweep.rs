@@ -1,6 +1,6 @@
 //! The sentences and cells of a sweep. Points are numbered from 1, in the order given.
 
-use super::Sheet;
+use super::sheet::Sheet;
 use super::words::{self, ABSENT, UNKNOWN, interval, or_absent, percent};
 use crate::sweep::Point;
 

@@ -6,8 +6,9 @@ use captchapool_pool::EvaluationReport;
 use comfy_table::Table;
 use comfy_table::presets::NOTHING;
 
+use super::sheet::Sheet;
 use super::words::{SROA_MEANING, STOI_CAVEAT, WER_MEANING, printable};
-use super::{Sheet, evaluation, sweep};
+use super::{evaluation, sweep};
 use crate::sweep::Point;
 
 pub fn evaluation_table(report: &EvaluationReport) -> String {

@@ -32,7 +32,7 @@ pub fn quality(quality: &Quality) -> [String; 3] {
     [
         format!("{:.1} dB", quality.snr_db),
         or_absent(perturbation.map(|mean| format!("{mean:.1}"))),
-        format!("{:.3}", quality.stoi),
+        or_absent(quality.known_stoi().map(|stoi| format!("{stoi:.3}"))),
     ]
 }
 

@@ -11,6 +11,24 @@ pub struct Memory {
     values: Tensor,
 }
 
+impl Memory {
+    pub fn select(&self, rows: &Tensor) -> Self {
+        self.map(|all| all.index_select(0, rows))
+    }
+
+    /// The first row `count` times, without a copy.
+    pub fn repeat_first(&self, count: i64) -> Self {
+        self.map(|all| all.narrow(0, 0, 1).expand([count, -1, -1, -1], false))
+    }
+
+    fn map(&self, change: impl Fn(&Tensor) -> Tensor) -> Self {
+        Self {
+            keys: change(&self.keys),
+            values: change(&self.values),
+        }
+    }
+}
+
 pub struct SelfAttention {
     qkv_proj: Linear,
     out_proj: Linear,

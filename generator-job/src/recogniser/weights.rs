@@ -17,7 +17,7 @@ use crate::models::ModelFiles;
 pub struct Frozen(Tensor);
 
 // SAFETY: libtorch allows concurrent reads of a tensor. Autograd never writes to this one, and it is
-// never handed out mutably. Training does write to it, through a `Trainee`, which is not `Sync`.
+// never handed out mutably. Training does write to it, through a `TrainableModel`, which is not `Sync`.
 unsafe impl Sync for Frozen {}
 
 impl From<Tensor> for Frozen {
@@ -37,13 +37,13 @@ impl Deref for Frozen {
 /// A tensor of the model that training may change.
 pub struct Parameter {
     pub tensor: Tensor,
-    /// Views of it under the names, and in the shapes, that the stock model's file has.
+    /// Views of it under the names, and in the shapes, that the base model's file has.
     pub as_stored: Vec<(String, Tensor)>,
 }
 
 #[derive(Default)]
 pub struct Tuning<'a> {
-    /// A safetensors file whose weights replace the stock ones of the same names.
+    /// A safetensors file whose weights replace the base model's of the same names.
     pub weights: Option<&'a [u8]>,
     /// Filled as the model is built.
     pub parameters: RefCell<Vec<Parameter>>,

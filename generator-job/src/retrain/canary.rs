@@ -5,10 +5,13 @@ use anyhow::Result;
 use captchapool_pool::{CanaryCheck, JudgeReport};
 use tracing::info;
 
-use crate::evaluate::Jury;
-use crate::run::{Verdict, remake};
-use crate::site::{Site, Tuned};
-use crate::specimen::{Specimen, Withdrawals};
+use crate::attack::Attack;
+use crate::batches::Withdrawals;
+use crate::clip::{LabelledClip, Verdict};
+use crate::context::Context;
+use crate::medium::Speech;
+use crate::medium::speech::{Targets, remake};
+use crate::training::TunedWeights;
 
 pub struct Canary {
     pub attempted: usize,
@@ -17,33 +20,35 @@ pub struct Canary {
     pub checks: Vec<CanaryCheck>,
 }
 
-pub fn fly(
-    site: &Site,
-    jury: Jury,
-    current: &[Tuned],
-    candidate: &[Tuned],
-    held_out: &[Specimen],
+pub fn compare(
+    context: &Context,
+    speech: &'static dyn Speech,
+    attacker: &dyn Attack,
+    current: &[TunedWeights],
+    candidate: &[TunedWeights],
+    held_out: &[LabelledClip],
     drifted: &[String],
 ) -> Result<Canary> {
     // A clip of another revision differs by more than its targets, so it is made again too.
-    let revision = site.spec.revision();
-    let is_current = |clip: &Specimen| clip.batch.as_ref().is_some_and(|b| b.revision == revision);
+    let revision = context.spec.revision();
+    let is_current =
+        |clip: &LabelledClip| clip.batch.as_ref().is_some_and(|b| b.revision == revision);
     let baseline = if held_out.iter().all(is_current) {
         held_out.iter().cloned().map(Some).collect()
     } else {
-        made_with(site, current, held_out)?
+        made_with(context, speech, current, held_out)?
     };
-    let canary = made_with(site, candidate, held_out)?;
+    let canary = made_with(context, speech, candidate, held_out)?;
     let admitted = canary.iter().flatten().count();
 
     let mut withdrawals = Withdrawals::default();
     let mut forms = [Vec::new(), Vec::new()];
     for (live, pair) in held_out.iter().zip(baseline.into_iter().zip(canary)) {
         if let (Some(before), Some(after)) = pair
-            && (!jury.sends_out() || withdrawals.withdraw(site, live)?)
+            && (!attacker.sends_out() || withdrawals.withdraw(context, live)?)
         {
             for (form, clip) in forms.iter_mut().zip([before, after]) {
-                form.push(Specimen {
+                form.push(LabelledClip {
                     clean: None,
                     ..clip
                 });
@@ -51,9 +56,12 @@ pub fn fly(
         }
     }
     info!(clips = forms[0].len(), "attacking the canary");
-    let judge = |form| Ok(jury.findings(&jury.attack(&site.hardware, form)?).judges);
-    let [before, after]: [Result<_>; 2] = forms.each_ref().map(|form| judge(form));
-    jury.all_present()?;
+    let judge = |form: &[LabelledClip]| -> Result<Vec<JudgeReport>> {
+        let trials = attacker.attack(&context.hardware, form)?;
+        Ok(attacker.findings(&trials).judges)
+    };
+    let (before, after) = (judge(&forms[0])?, judge(&forms[1])?);
+    attacker.check_judges()?;
 
     let check = |(before, after): (JudgeReport, JudgeReport)| {
         Some(CanaryCheck {
@@ -66,19 +74,24 @@ pub fn fly(
     Ok(Canary {
         attempted: held_out.len(),
         admitted,
-        checks: before?.into_iter().zip(after?).filter_map(check).collect(),
+        checks: before.into_iter().zip(after).filter_map(check).collect(),
     })
 }
 
 /// `None` for each clip that would not be admitted.
-fn made_with(site: &Site, tuned: &[Tuned], clips: &[Specimen]) -> Result<Vec<Option<Specimen>>> {
-    let speech: Vec<_> = clips.iter().filter_map(Specimen::utterance).collect();
-    info!(clips = speech.len(), "perturbing held-out speech");
+fn made_with(
+    context: &Context,
+    speech: &'static dyn Speech,
+    tuned: &[TunedWeights],
+    clips: &[LabelledClip],
+) -> Result<Vec<Option<LabelledClip>>> {
+    let utterances: Vec<_> = clips.iter().filter_map(LabelledClip::utterance).collect();
+    info!(clips = utterances.len(), "perturbing held-out speech");
     let outcomes = remake(
-        &site.spec,
-        &site.panel(tuned, &[])?,
-        &site.hardware,
-        &speech,
+        &context.spec,
+        &Targets::load(context, speech, tuned)?,
+        &context.hardware,
+        &utterances,
     )?;
     let admitted = (outcomes.into_iter()).map(|outcome| {
         (outcome.verdict == Verdict::Admitted)

@@ -14,7 +14,7 @@ pub fn keeps_clean_speech(checks: &[CleanCheck], margin: f64) -> Result<(), Stri
     {
         None => Ok(()),
         Some(check) => Err(format!(
-            "tuned {} gets {:.0}% of clean words wrong and the stock model {:.0}%, which is beyond \
+            "tuned {} gets {:.0}% of clean words wrong and the base model {:.0}%, which is beyond \
              spec.retraining.cleanMargin",
             check.target,
             100.0 * check.candidate_wer,

@@ -2,48 +2,54 @@
 
 mod canary;
 mod gate;
+mod word_errors;
 
 use anyhow::Result;
 use captchapool_crds::spec::Retraining;
-use captchapool_pool::{CleanCheck, Latest, RetrainingReport, Role, word_error_rate};
+use captchapool_pool::{BatchId, Latest, RetrainingReport, Role};
 use jiff::Timestamp;
 use tracing::info;
 
-use crate::evaluate::{Jury, shadow};
+use crate::attack::shadow;
+use crate::clip::LabelledClip;
+use crate::context::Context;
 use crate::failure::refusal;
-use crate::recogniser::{self, Recogniser, wave};
-use crate::site::{Site, Tuned};
-use crate::specimen::Specimen;
-use crate::tuning::{self, Course};
+use crate::training::{self, Training};
+use crate::{batches, medium};
 
-pub fn retrain(site: &Site, run: Option<&str>) -> Result<RetrainingReport> {
-    let settings = site.spec.retraining.clone().unwrap_or_default();
-    let latest = site.wait(site.pool.latest_reports(Latest::default()))?;
+pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport> {
+    let speech = medium::speech_of(&context.spec, "retrain")?;
+    context.wait(context.pool.probe())?;
+    let settings = context.spec.retraining.clone().unwrap_or_default();
+    let latest = context.wait(context.pool.latest_reports(Latest::default()))?;
     if let Some(done) =
         (latest.retraining.as_ref()).filter(|r| run.is_some() && r.run.as_deref() == run)
     {
         info!("this run has finished already");
         return Ok(done.clone());
     }
-    let (held_out, clips) = split(site, &settings)?;
+    let (held_out, clips) = split(context, &settings)?;
     // Before the training, which a judge that is down would waste.
-    let jury = Jury::convene(site)?.all_present()?;
+    let attacker = medium::of(&context.spec).attacker(context)?;
+    attacker.check_judges()?;
 
-    let current = site.tuned_targets()?;
-    let course = Course {
+    let current = training::tuned_targets(context)?;
+    let training = Training {
         role: Role::Target,
-        parent: site.spec.tuned_version(),
+        parent: context.spec.tuned_version(),
         clips: &clips,
         held_out: &held_out,
         epochs: settings.epochs,
     };
+    let (models, hardware) = (&context.models, &context.hardware);
     let (mut candidate, mut clean) = (Vec::new(), Vec::new());
-    for target in &site.spec.perturbation.targets {
+    for target in &context.spec.perturbation.targets {
         if settings.targets.is_empty() || settings.targets.contains(target) {
             let start = current.iter().find(|(model, _)| model == target);
-            let weights = tuning::tune(site, &course, target, start.map(|(_, w)| w.clone()))?;
+            let weights =
+                training::tune(context, &training, target, start.map(|(_, w)| w.clone()))?;
             let tuned = (target.clone(), weights);
-            clean.push(check_clean(site, &tuned, &held_out)?);
+            clean.push(word_errors::compare(models, hardware, &tuned, &held_out)?);
             candidate.push(tuned);
         }
     }
@@ -52,17 +58,25 @@ pub fn retrain(site: &Site, run: Option<&str>) -> Result<RetrainingReport> {
     let outcome = match gate::keeps_clean_speech(&clean, settings.clean_margin) {
         Err(reason) => Err(reason),
         Ok(()) => {
-            let drifted = drifted_judges(site, &latest);
-            let flown = canary::fly(site, jury, &current, &candidate, &held_out, &drifted)?;
-            canary.clone_from(&flown.checks);
-            gate::canary_is_stronger(&flown, site.spec.admission.min_rate)
+            let drifted = drifted_judges(context, &latest);
+            let compared = canary::compare(
+                context,
+                speech,
+                attacker.as_ref(),
+                &current,
+                &candidate,
+                &held_out,
+                &drifted,
+            )?;
+            canary.clone_from(&compared.checks);
+            gate::canary_is_stronger(&compared, context.spec.admission.min_rate)
         }
     };
     let version = match outcome {
-        Ok(_) => Some(course.store(site, &candidate)?),
+        Ok(_) => Some(training::store_version(context, &training, &candidate)?),
         // Read again, so that a promotion that was made meanwhile is not undone.
         Err(_) => {
-            let latest = site.wait(site.pool.latest_reports(latest))?;
+            let latest = context.wait(context.pool.latest_reports(latest))?;
             latest.promoted_version().map(str::to_owned)
         }
     };
@@ -70,15 +84,15 @@ pub fn retrain(site: &Site, run: Option<&str>) -> Result<RetrainingReport> {
         promoted: outcome.is_ok(),
         reason: outcome.unwrap_or_else(|reason| reason),
         version,
-        parent: course.parent.map(str::to_owned),
+        parent: training.parent.map(str::to_owned),
         trained_clips: clips.len() as u32,
         clean,
         canary,
         run: run.map(str::to_owned),
         finished_at: Timestamp::now(),
     };
-    site.wait(site.pool.write_retraining(&report))?;
-    course.forget_checkpoints(site, &candidate)?;
+    context.wait(context.pool.write_retraining(&report))?;
+    training::delete_checkpoints(context, &training, &candidate)?;
     Ok(report)
 }
 
@@ -87,12 +101,18 @@ pub fn retrain(site: &Site, run: Option<&str>) -> Result<RetrainingReport> {
 /// The newest live ones are held out, since a resumed run has not trained on those. None of what the
 /// shadow attacker learnt from is used: a near copy of a judge among the targets would flatter the
 /// pool.
-fn split(site: &Site, settings: &Retraining) -> Result<(Vec<Specimen>, Vec<Specimen>)> {
+fn split(
+    context: &Context,
+    settings: &Retraining,
+) -> Result<(Vec<LabelledClip>, Vec<LabelledClip>)> {
     let (canary_clips, most) = (settings.canary_clips as usize, settings.clips as usize);
-    let mut held_out = site.pairs(site.live_batches()?.into_iter().rev(), canary_clips + most)?;
+    let newest = |batches: Vec<BatchId>, most| {
+        batches::clips_with_sources(context, batches.into_iter().rev(), most)
+    };
+    let mut held_out = newest(batches::live(context)?, canary_clips + most)?;
     let room = (canary_clips + most - held_out.len()).min(most);
-    let used = site.pairs(shadow::unseen_batches(site)?.into_iter().rev(), room)?;
-    let used: Vec<Specimen> = (used.into_iter())
+    let used = newest(shadow::unseen_batches(context)?, room)?;
+    let used: Vec<LabelledClip> = (used.into_iter())
         .filter(|clip| held_out.iter().all(|live| live.id != clip.id))
         .collect();
     let count = canary_clips.min((held_out.len() + used.len()) / 2);
@@ -109,45 +129,15 @@ fn split(site: &Site, settings: &Retraining) -> Result<(Vec<Specimen>, Vec<Speci
     Ok((held_out, clips))
 }
 
-fn drifted_judges(site: &Site, latest: &Latest) -> Vec<String> {
+fn drifted_judges(context: &Context, latest: &Latest) -> Vec<String> {
     let is_after_promotion = |at: Timestamp| {
         let last = latest.retraining.as_ref();
         last.is_none_or(|last| !last.promoted || last.finished_at < at)
     };
     let report = latest.evaluation.iter().filter(|report| {
-        is_after_promotion(report.finished_at) || report.revisions.contains(&site.spec.revision())
+        is_after_promotion(report.finished_at)
+            || report.revisions.contains(&context.spec.revision())
     });
     let names = report.flat_map(|report| report.drifted_judges());
     names.map(str::to_owned).collect()
-}
-
-/// Against the stock model and not the parent, so that small losses cannot add up over versions.
-fn check_clean(site: &Site, (target, weights): &Tuned, clips: &[Specimen]) -> Result<CleanCheck> {
-    let compute = site.hardware.compute;
-    let errors = |model: Box<dyn Recogniser>| -> Result<[f64; 2]> {
-        let each = site.hardware.spread(clips, |clip| {
-            let versions = [clip.clean.as_ref().unwrap_or(&clip.served), &clip.served];
-            Ok(versions.map(|samples| {
-                let heard = model
-                    .transcribe(&[wave(clip.body(samples), compute.device)])
-                    .concat();
-                word_error_rate(&clip.transcript(), &heard).min(1.0) / clips.len() as f64
-            }))
-        })?;
-        Ok([0, 1].map(|version| each.iter().map(|clip| clip[version]).sum()))
-    };
-    let stock = errors(recogniser::load(&site.models, target, compute)?)?;
-    let candidate = errors(recogniser::load_tuned(
-        &site.models,
-        target,
-        weights,
-        compute,
-    )?)?;
-    Ok(CleanCheck {
-        target: target.to_string(),
-        stock_wer: stock[0],
-        candidate_wer: candidate[0],
-        stock_perturbed_wer: stock[1],
-        candidate_perturbed_wer: candidate[1],
-    })
 }

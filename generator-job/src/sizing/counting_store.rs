@@ -8,7 +8,7 @@ use captchapool_pool::store::{Entry, FolderStore, Store, StoreError};
 use parking_lot::Mutex;
 use tempfile::TempDir;
 
-use super::Requests;
+use super::requests::Requests;
 
 pub struct CountingStore {
     inner: FolderStore,

@@ -3,7 +3,7 @@
 use captchapool_crds::CaptchaPoolSpec;
 use serde::Serialize;
 
-use super::DAY_SECONDS;
+pub(super) const DAY_SECONDS: f64 = 86_400.0;
 
 const KEYS_A_LISTING: f64 = 1000.0;
 /// The operator's default `pollInterval`, and how often a gateway lists the stock.

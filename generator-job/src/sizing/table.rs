@@ -1,6 +1,6 @@
 //! An estimate as the cells of a table.
 
-use super::Estimate;
+use super::estimate::Estimate;
 
 pub const HEADER: [&str; 13] = [
     "Challenges",

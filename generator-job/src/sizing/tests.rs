@@ -1,13 +1,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use captchapool_crds::{definition, parse_manifest};
+use captchapool_crds::{CaptchaPoolSpec, definition, parse_manifest};
 use captchapool_pool::{BatchId, Keyring, Pool, Run};
 use captchapool_tests::gateway::{REVISION, numbered_clip};
 use captchapool_tests::{block_on, in_repo, spec_cases};
 use serde_json::{Value, json};
 
 use super::counting_store::CountingStore;
+use super::estimate::{MOST_PODS, MOST_STOCK};
+use super::requests::Requests;
 use super::*;
 
 const FAST: Costs = Costs {

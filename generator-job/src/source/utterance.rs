@@ -5,8 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use captchapool_audio::telephone::{self, Law};
 use captchapool_audio::{SAMPLE_RATE_HZ, to_f32};
-use captchapool_crds::spec::Design;
-use captchapool_pool::design::{Question, Script};
+use captchapool_pool::design::{self, Question, Script};
 
 /// The perturbation reaches this far either side of a word. The rest of a gap stays quiet.
 const MARGIN_MS: u32 = 80;
@@ -37,7 +36,7 @@ impl Utterance {
     }
 
     pub fn is_for_telephone(&self) -> bool {
-        self.question().design == Design::Digits
+        design::traits(self.question().design).telephone
     }
 
     pub fn rate_hz(&self) -> u32 {

@@ -4,30 +4,29 @@ mod point;
 
 pub use point::Point;
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
 use captchapool_crds::CaptchaPoolSpec;
-use captchapool_pool::Pool;
-use captchapool_pool::store::FolderStore;
 use tracing::info;
 
-use crate::evaluate::{Jury, quality};
-use crate::run::{Panel, Quota, Verdict, remake};
-use crate::site::Site;
-use crate::source::Utterance;
-use crate::specimen::Specimen;
+use crate::clip::{LabelledClip, Verdict, quality};
+use crate::context::Context;
+use crate::medium::speech::{Targets, draw, remake};
+use crate::medium::{self, Speech};
+use crate::training;
 
-/// Also returns why a judge was down, if one was.
+/// Also returns an error if a judge went down on the way.
 pub fn sweep(
-    site: &Site,
+    context: &Context,
+    speech: &'static dyn Speech,
     recipes: &[CaptchaPoolSpec],
     count: u32,
-) -> Result<(Vec<Point>, Option<anyhow::Error>)> {
-    let jury = Jury::convene(site)?.all_present()?;
-    let panel = site.panel(&site.tuned_targets()?, &[])?;
-    let speech = draw(site, &panel, count)?;
+) -> Result<(Vec<Point>, Result<()>)> {
+    let attacker = medium::of(&context.spec).attacker(context)?;
+    attacker.check_judges()?;
+    let targets = Targets::load(context, speech, &training::tuned_targets(context)?)?;
+    let utterances = draw(context, &targets, count)?;
     let mut points = Vec::new();
     for spec in recipes {
         let recipe = &spec.perturbation;
@@ -36,14 +35,14 @@ pub fn sweep(
             recipe.steps, recipe.alpha, "trying a recipe"
         );
         let started = Instant::now();
-        let mut outcomes = remake(spec, &panel, &site.hardware, &speech)?;
+        let mut outcomes = remake(spec, &targets, &context.hardware, &utterances)?;
         let seconds = started.elapsed().as_secs_f64();
         outcomes.retain(|outcome| outcome.verdict == Verdict::Admitted);
         let clips = outcomes
             .into_iter()
-            .map(Specimen::try_from)
+            .map(LabelledClip::try_from)
             .collect::<Result<Vec<_>>>()?;
-        let findings = jury.findings(&jury.attack(&site.hardware, &clips)?);
+        let findings = attacker.findings(&attacker.attack(&context.hardware, &clips)?);
         points.push(Point {
             epsilon: recipe.epsilon,
             steps: recipe.steps,
@@ -56,22 +55,5 @@ pub fn sweep(
             judges: findings.judges,
         });
     }
-    Ok((points, jury.into_failure()))
-}
-
-/// Speech that `generate` would attempt.
-fn draw(site: &Site, panel: &Panel, count: u32) -> Result<Vec<Utterance>> {
-    let ledger = tempfile::tempdir()?;
-    let source = site.source(&Pool::new(Arc::new(FolderStore::new(ledger.path()))))?;
-    let garbling = Quota::new(count, 0.0);
-    site.hardware.spread(&vec![(); count as usize], |()| {
-        loop {
-            let drawn = [source.next_clear(&|take, word, words| panel.hears(take, word, words))?];
-            let is_sound = !source.may_garble() || panel.understands(&drawn)[0];
-            garbling.note_clean_check(is_sound)?;
-            if let (true, [utterance]) = (is_sound, drawn) {
-                return Ok(utterance);
-            }
-        }
-    })
+    Ok((points, attacker.check_judges()))
 }

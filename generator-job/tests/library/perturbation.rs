@@ -2,8 +2,8 @@ use captchapool_audio::{stoi, to_f32};
 use captchapool_crds::parse_manifest;
 use captchapool_crds::spec::{Method, Perturbation};
 use captchapool_generator::compute::BatchLimit;
-use captchapool_generator::perturb::{CleanUp, Subject, perturb};
-use captchapool_generator::recogniser::Recogniser;
+use captchapool_generator::perturb::{CleanUp, Subject};
+use captchapool_generator::recogniser::SpeechModel;
 use captchapool_tests::in_repo;
 use tch::{Device, Kind, Tensor};
 
@@ -20,7 +20,7 @@ fn paper() -> Perturbation {
     parse_manifest(&manifest).unwrap().spec.perturbation
 }
 
-fn run(recipe: &Perturbation, targets: &[&dyn Recogniser], clips: &[&[i16]]) -> Vec<Vec<i16>> {
+fn run(recipe: &Perturbation, targets: &[&dyn SpeechModel], clips: &[&[i16]]) -> Vec<Vec<i16>> {
     let subjects: Vec<Subject> = clips
         .iter()
         .map(|clean| Subject {
@@ -29,16 +29,12 @@ fn run(recipe: &Perturbation, targets: &[&dyn Recogniser], clips: &[&[i16]]) -> 
             seed: [7; 32],
         })
         .collect();
-    perturb(recipe, 0.0, targets, &subjects, Device::Cpu, || Ok(())).unwrap()
+    perturb(recipe, 0.0, targets, &subjects, || Ok(())).unwrap()
 }
 
 fn ctc_gradient(wave: &Tensor) -> Tensor {
     gradient(wave, |waves| {
-        WAV2VEC2_MODEL
-            .ctc()
-            .unwrap()
-            .loss(waves, &[WORDS])
-            .sum(None)
+        WAV2VEC2_MODEL.ctc_loss(waves, &[WORDS]).unwrap().sum(None)
     })
 }
 
@@ -147,7 +143,6 @@ fn a_clip_gives_up_as_much_of_epsilon_as_the_stoi_floor_needs_and_at_most_half()
             min_stoi,
             &[WHISPER_MODEL.as_ref()],
             &[subject],
-            Device::Cpu,
             || Ok(()),
         )
         .unwrap()

@@ -1,17 +1,12 @@
 //! The reference values come from `transformers`, through `bench/reference.py`.
 
-use captchapool_generator::recogniser::Recogniser;
+use captchapool_generator::recogniser::SpeechModel;
 use captchapool_pool::word_error_rate;
-use captchapool_tests::{in_repo, recordings};
+use captchapool_tests::recordings;
 use serde_json::Value;
 use tch::{Device, Kind, Tensor};
 
 use crate::*;
-
-fn reference(model: &str) -> Value {
-    let file = std::fs::read(in_repo("tests/fixtures/reference.json")).unwrap();
-    serde_json::from_slice::<Value>(&file).unwrap()[model].take()
-}
 
 #[track_caller]
 fn assert_matches(found: &Tensor, expected: &Value, tolerance: f64) {
@@ -30,12 +25,14 @@ fn weighted_sum(states: &Tensor) -> Tensor {
     (states * weights.to_kind(Kind::Float).view_as(states)).sum(None)
 }
 
-fn agrees_with_transformers(name: &str, model: &dyn Recogniser) {
+fn agrees_with_transformers(name: &str, model: &dyn SpeechModel) {
     let (expected, input) = (reference(name), [wave(&speech())]);
-    assert_matches(&model.states(&input)[0], &expected["states"], 1e-3);
-    let found = gradient(&input[0], |waves| weighted_sum(&model.states(waves)[0]));
+    assert_matches(&model.states(&input).unwrap()[0], &expected["states"], 1e-3);
+    let found = gradient(&input[0], |waves| {
+        weighted_sum(&model.states(waves).unwrap()[0])
+    });
     assert_matches(&found, &expected["gradient"], 5e-3);
-    assert_eq!(model.transcribe(&input)[0], expected["transcript"]);
+    assert_eq!(model.transcribe(&input).unwrap()[0], expected["transcript"]);
 }
 
 #[test]
@@ -46,7 +43,7 @@ fn whisper_agrees_with_transformers_at_two_sizes() {
         let mut window = speech();
         window.resize(30 * 16_000, 0);
         assert_matches(
-            &model.states(&[wave(&window)])[0],
+            &model.states(&[wave(&window)]).unwrap()[0],
             &reference(name)["full_window_states"],
             1e-3,
         );
@@ -59,9 +56,8 @@ fn wav2vec2_and_its_ctc_loss_agree_with_transformers() {
     let (expected, input) = (reference(WAV2VEC2), [wave(&speech())]);
     let loss = |waves: &[Tensor]| {
         WAV2VEC2_MODEL
-            .ctc()
+            .ctc_loss(waves, &[SENTENCE])
             .unwrap()
-            .loss(waves, &[SENTENCE])
             .sum(None)
     };
     assert!((loss(&input).double_value(&[]) - expected["ctc_loss"].as_f64().unwrap()).abs() < 0.01);
@@ -72,8 +68,14 @@ fn wav2vec2_and_its_ctc_loss_agree_with_transformers() {
 fn bfloat16_stays_close_to_the_reference() {
     for name in [TINY, WAV2VEC2] {
         let (model, input) = (load(name, Kind::BFloat16), [wave(&speech())]);
-        assert_matches(&model.states(&input)[0], &reference(name)["states"], 0.1);
-        let found = gradient(&input[0], |waves| weighted_sum(&model.states(waves)[0]));
+        assert_matches(
+            &model.states(&input).unwrap()[0],
+            &reference(name)["states"],
+            0.1,
+        );
+        let found = gradient(&input[0], |waves| {
+            weighted_sum(&model.states(waves).unwrap()[0])
+        });
         assert_matches(&found, &reference(name)["gradient"], 0.5);
     }
 }
@@ -84,8 +86,8 @@ fn padding_changes_no_state_gradient_or_transcript() {
     let (short, long) = (wave(&speech[..20_011]), wave(&speech));
     for model in [&*WHISPER_MODEL, &*WAV2VEC2_MODEL] {
         let batch = |waves: &[Tensor]| [long.shallow_clone(), waves[0].shallow_clone()];
-        let alone = |waves: &[Tensor]| model.states(waves).remove(0);
-        let padded = |waves: &[Tensor]| model.states(&batch(waves)).remove(1);
+        let alone = |waves: &[Tensor]| model.states(waves).unwrap().remove(0);
+        let padded = |waves: &[Tensor]| model.states(&batch(waves)).unwrap().remove(1);
         let input = [short.shallow_clone()];
         assert!(relative_error(&padded(&input), &alone(&input)) < 1e-4);
         let found = gradient(&short, |waves| weighted_sum(&padded(waves)));
@@ -96,8 +98,8 @@ fn padding_changes_no_state_gradient_or_transcript() {
             ) < 1e-3
         );
         assert_eq!(
-            model.transcribe(&batch(&input))[1],
-            model.transcribe(&input)[0]
+            model.transcribe(&batch(&input)).unwrap()[1],
+            model.transcribe(&input).unwrap()[0]
         );
     }
 }
@@ -116,7 +118,7 @@ fn real_speech_is_transcribed() {
         .map(|(id, text)| (levelled(&folder.join(format!("{id}.flac"))), text))
         .unzip();
     for model in [&*WHISPER_MODEL, &*WAV2VEC2_MODEL] {
-        let heard = model.transcribe(&waves).join(" ");
+        let heard = model.transcribe(&waves).unwrap().join(" ");
         assert!(word_error_rate(&said.join(" "), &heard) < 0.15, "{heard}");
     }
 }

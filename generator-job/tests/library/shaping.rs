@@ -1,8 +1,7 @@
 use captchapool_audio::{rms, stoi, to_f32};
 use captchapool_crds::spec::{Method, Perturbation};
-use captchapool_generator::perturb::{Subject, perturb};
+use captchapool_generator::perturb::Subject;
 use captchapool_pool::word_error_rate;
-use tch::Device;
 
 use crate::*;
 
@@ -20,10 +19,7 @@ fn shape(epsilon: u32, steps: u32, min_stoi: f64, clips: &[&[i16]]) -> Vec<Vec<i
     };
     let subjects: Vec<Subject> = clips.iter().copied().map(subject).collect();
     let targets = [WHISPER_MODEL.as_ref()];
-    perturb(&recipe, min_stoi, &targets, &subjects, Device::Cpu, || {
-        Ok(())
-    })
-    .unwrap()
+    perturb(&recipe, min_stoi, &targets, &subjects, || Ok(())).unwrap()
 }
 
 fn change(clean: &[i16], perturbed: &[i16]) -> Vec<f32> {
@@ -35,7 +31,9 @@ fn change(clean: &[i16], perturbed: &[i16]) -> Vec<f32> {
 fn a_shaped_clip_fools_its_target_within_both_bounds_and_is_quieter_in_a_pause() {
     let clean = [speech(), vec![0; 8000]].concat();
     let perturbed = shape(350, 18, 0.0, &[&clean]).remove(0);
-    let heard = WHISPER_MODEL.transcribe(&[wave(&clean), wave(&perturbed)]);
+    let heard = WHISPER_MODEL
+        .transcribe(&[wave(&clean), wave(&perturbed)])
+        .unwrap();
     assert!(word_error_rate(&heard[0], &heard[1]) > 0.5, "{heard:?}");
     assert!(stoi(&to_f32(&clean), &to_f32(&perturbed)).unwrap() > 0.88);
 
@@ -85,7 +83,7 @@ fn a_tuned_copy_takes_no_steps_from_the_recipes_own_target() {
     }];
     let steps_with = |models| {
         let (targets, mut steps) = (vec![WHISPER_MODEL.as_ref(); models], 0);
-        perturb(&recipe, 0.0, &targets, &subjects, Device::Cpu, || {
+        perturb(&recipe, 0.0, &targets, &subjects, || {
             steps += 1;
             Ok(())
         })

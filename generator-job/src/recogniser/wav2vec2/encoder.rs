@@ -1,7 +1,7 @@
 use anyhow::Result;
 use tch::Tensor;
 
-use super::{ATTACKED_LAYERS, Config};
+use super::config::{ATTACKED_LAYERS, Config};
 use crate::recogniser::attention::SelfAttention;
 use crate::recogniser::layers::{Conv, ConvShape, FeedForward, LayerNorm, gelu};
 use crate::recogniser::padding::Lengths;

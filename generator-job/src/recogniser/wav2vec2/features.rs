@@ -4,7 +4,7 @@ use anyhow::Result;
 use captchapool_audio::FULL_SCALE;
 use tch::{Kind, Tensor};
 
-use super::Config;
+use super::config::Config;
 use crate::failure::refusal;
 use crate::recogniser::layers::{Conv, ConvShape, LayerNorm, Linear, gelu};
 use crate::recogniser::padding::{self, Lengths};

@@ -1,6 +1,6 @@
 //! wav2vec 2.0 (Baevski and others, 2020) with a CTC head.
 
-mod alphabet;
+mod config;
 mod encoder;
 mod features;
 
@@ -8,42 +8,23 @@ use anyhow::Result;
 use serde::Deserialize;
 use tch::{Kind, Reduction, Tensor};
 
+use super::alphabet::Alphabet;
 use super::layers::Linear;
+use super::model::SpeechModel;
 use super::padding::Lengths;
+use super::probabilities::{Frames, Probabilities};
 use super::weights::{Tuning, Weights};
-use super::{Ctc, Recogniser};
-use crate::compute::Compute;
+use crate::compute::{Compute, fallible};
 use crate::failure::refusal;
 use crate::models::ModelFiles;
-use alphabet::Alphabet;
+use config::{ATTACKED_LAYERS, Config};
 use encoder::Encoder;
 use features::FeatureExtractor;
 
-/// PGD attacks the states after this many layers.
-/// Training changes the same layers, and leaves the convolutions alone, as is usual for this family.
-const ATTACKED_LAYERS: usize = 4;
 const MIDDLE_LAYERS: usize = 6;
 
 /// Either side of a lone word. It also leaves room for the labels of the longest spelling.
 const PIECE_SILENCE_SAMPLES: i64 = 2400;
-
-#[derive(Deserialize)]
-struct Config {
-    conv_dim: Vec<i64>,
-    conv_kernel: Vec<i64>,
-    conv_stride: Vec<i64>,
-    feat_extract_norm: String,
-    do_stable_layer_norm: bool,
-    hidden_size: i64,
-    intermediate_size: i64,
-    layer_norm_eps: f64,
-    num_attention_heads: i64,
-    num_conv_pos_embeddings: i64,
-    num_conv_pos_embedding_groups: i64,
-    num_hidden_layers: usize,
-    pad_token_id: i64,
-    vocab_size: i64,
-}
 
 pub struct Wav2Vec2 {
     feature_extractor: FeatureExtractor,
@@ -87,6 +68,13 @@ impl Wav2Vec2 {
         (self.encoder.forward(&features, &lengths, layers), lengths)
     }
 
+    fn states_after(&self, waves: &[Tensor], layers: usize) -> Result<Vec<Tensor>> {
+        fallible(|| {
+            let (states, lengths) = self.encode(waves, layers);
+            Ok(lengths.unstack(&states))
+        })
+    }
+
     /// `[batch, frames, vocabulary]`.
     fn logits(&self, waves: &[Tensor]) -> (Tensor, Lengths) {
         let (states, lengths) = self.encode(waves, usize::MAX);
@@ -94,53 +82,59 @@ impl Wav2Vec2 {
     }
 }
 
-impl Recogniser for Wav2Vec2 {
-    fn states(&self, waves: &[Tensor]) -> Vec<Tensor> {
-        let (states, lengths) = self.encode(waves, ATTACKED_LAYERS);
-        lengths.unstack(&states)
+impl SpeechModel for Wav2Vec2 {
+    fn states(&self, waves: &[Tensor]) -> Result<Vec<Tensor>> {
+        self.states_after(waves, ATTACKED_LAYERS)
     }
 
-    fn middle_states(&self, waves: &[Tensor]) -> Vec<Tensor> {
-        let (states, lengths) = self.encode(waves, MIDDLE_LAYERS);
-        lengths.unstack(&states)
+    fn middle_states(&self, waves: &[Tensor]) -> Result<Vec<Tensor>> {
+        self.states_after(waves, MIDDLE_LAYERS)
     }
 
-    fn transcribe(&self, waves: &[Tensor]) -> Vec<String> {
-        let (logits, lengths) = self.logits(waves);
-        let best = |row: &Tensor| Vec::<i64>::try_from(row.argmax(1, false)).unwrap_or_default();
-        lengths
-            .unstack(&logits)
-            .iter()
-            .map(|row| self.alphabet.text(best(row)))
-            .collect()
+    fn probabilities(&self, wave: &Tensor) -> Result<Probabilities<'_>> {
+        fallible(|| {
+            let (logits, lengths) = self.logits(&[wave.shallow_clone()]);
+            let frames = lengths.unstack(&logits)[0].log_softmax(1, None);
+            Ok(Probabilities::Frames(Frames::new(frames, &self.alphabet)))
+        })
+    }
+
+    fn transcribe(&self, waves: &[Tensor]) -> Result<Vec<String>> {
+        fallible(|| {
+            let (logits, lengths) = self.logits(waves);
+            let text = |row: &Tensor| Ok(self.alphabet.text(row.argmax(1, false).try_into()?));
+            lengths.unstack(&logits).iter().map(text).collect()
+        })
     }
 
     /// By the likeliest spelling of each word, against writing nothing.
-    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Vec<Vec<f32>> {
-        let pad = |piece: &Tensor| piece.constant_pad_nd([PIECE_SILENCE_SAMPLES; 2]);
-        let (logits, lengths) = self.logits(&pieces.iter().map(pad).collect::<Vec<_>>());
-        let loss = |labels| self.loss_of(&logits, &lengths, &vec![labels; pieces.len()]);
-        let nothing = loss(Vec::new());
-        let weigh = |spellings: &Vec<String>| {
-            let mut labels: Vec<_> = spellings.iter().map(|s| self.alphabet.words(s)).collect();
-            labels.retain(|labels| !labels.is_empty());
-            let odds = labels.into_iter().map(|labels| &nothing - loss(labels));
-            odds.fold(nothing.full_like(-1e9), |best, odds| best.maximum(&odds))
-        };
-        let weights = Tensor::stack(&words.iter().map(weigh).collect::<Vec<_>>(), 1);
-        Vec::try_from(weights).unwrap_or_default()
+    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Result<Vec<Vec<f32>>> {
+        fallible(|| {
+            let pad = |piece: &Tensor| piece.constant_pad_nd([PIECE_SILENCE_SAMPLES; 2]);
+            let (logits, lengths) = self.logits(&pieces.iter().map(pad).collect::<Vec<_>>());
+            let loss = |labels| self.loss_of(&logits, &lengths, &vec![labels; pieces.len()]);
+            let nothing = loss(Vec::new());
+            let weigh = |spellings: &Vec<String>| {
+                let labels = spellings.iter().map(|one| self.alphabet.words(one));
+                let labels = labels.filter(|labels| !labels.is_empty());
+                let odds = labels.map(|labels| &nothing - loss(labels));
+                odds.fold(nothing.full_like(-1e9), |best, odds| best.maximum(&odds))
+            };
+            let weights = Tensor::stack(&words.iter().map(weigh).collect::<Vec<_>>(), 1);
+            Ok(Vec::try_from(weights)?)
+        })
     }
 
-    fn ctc(&self) -> Option<&dyn Ctc> {
-        Some(self)
+    fn is_ctc(&self) -> bool {
+        true
     }
-}
 
-impl Ctc for Wav2Vec2 {
-    fn loss(&self, waves: &[Tensor], transcripts: &[&str]) -> Tensor {
-        let (logits, lengths) = self.logits(waves);
-        let labels = transcripts.iter().map(|text| self.alphabet.labels(text));
-        self.loss_of(&logits, &lengths, &labels.collect::<Vec<_>>())
+    fn ctc_loss(&self, waves: &[Tensor], transcripts: &[&str]) -> Result<Tensor> {
+        fallible(|| {
+            let (logits, lengths) = self.logits(waves);
+            let labels = transcripts.iter().map(|text| self.alphabet.labels(text));
+            Ok(self.loss_of(&logits, &lengths, &labels.collect::<Vec<_>>()))
+        })
     }
 }
 

@@ -1,8 +1,8 @@
 use anyhow::Result;
 use tch::{Kind, Tensor};
 
+use super::config::{Config, LAYER_NORM_EPSILON};
 use super::vocabulary::Vocabulary;
-use super::{Config, LAYER_NORM_EPSILON};
 use crate::recogniser::attention::{CrossAttention, Memory, SelfAttention};
 use crate::recogniser::layers::{FeedForward, LayerNorm};
 use crate::recogniser::padding::Lengths;
@@ -16,10 +16,18 @@ pub struct Decoder {
 }
 
 /// What a layer keeps from one token to the next.
-struct Cache {
+pub struct Cache {
     audio: Memory,
     mask: Option<Tensor>,
     past: Option<Memory>,
+}
+
+impl Cache {
+    /// Keeps these rows, in this order. All the rows must be of one wave.
+    pub fn select(&mut self, rows: &Tensor) {
+        self.audio = self.audio.repeat_first(rows.size()[0]);
+        self.past = self.past.as_ref().map(|past| past.select(rows));
+    }
 }
 
 impl Decoder {
@@ -52,13 +60,10 @@ impl Decoder {
         let mut rows = vec![Vec::new(); budgets.len()];
         let mut open = vec![true; budgets.len()];
         let mut position = 0;
-        while open.contains(&true) && position + input.size()[1] < self.embed_positions.size()[0] {
-            let logits = self.next_logits(&input, position, &mut caches);
-            let suppressed = ids(&vocabulary.suppressed(position == 0));
+        while open.contains(&true) && position + input.size()[1] < self.positions() {
+            let logits = self.allowed_logits(&input, position, vocabulary, &mut caches);
             position += input.size()[1];
-            input = logits
-                .index_fill(1, &suppressed, f64::NEG_INFINITY)
-                .argmax(1, true);
+            input = logits.argmax(1, true);
             for (index, row) in rows.iter_mut().enumerate() {
                 let token = input.int64_value(&[index as i64, 0]);
                 open[index] &= token != vocabulary.end && row.len() < budgets[index];
@@ -82,7 +87,25 @@ impl Decoder {
         self.next_logits(&prompt, 0, &mut caches).softmax(1, None)
     }
 
-    fn caches(&self, states: &Tensor, mask: Option<&Tensor>) -> Vec<Cache> {
+    /// How many tokens it can hold, with the prompt.
+    pub fn positions(&self) -> i64 {
+        self.embed_positions.size()[0]
+    }
+
+    /// `[batch, vocabulary]`, with minus infinity for each token that may not follow `tokens`.
+    pub fn allowed_logits(
+        &self,
+        tokens: &Tensor,
+        position: i64,
+        vocabulary: &Vocabulary,
+        caches: &mut [Cache],
+    ) -> Tensor {
+        let suppressed = Tensor::from_slice(&vocabulary.suppressed(position == 0));
+        let logits = self.next_logits(tokens, position, caches);
+        logits.index_fill(1, &suppressed.to(logits.device()), f64::NEG_INFINITY)
+    }
+
+    pub fn caches(&self, states: &Tensor, mask: Option<&Tensor>) -> Vec<Cache> {
         let cache = |layer: &Layer| Cache {
             audio: layer.encoder_attn.remember(states),
             mask: mask.map(Tensor::shallow_clone),

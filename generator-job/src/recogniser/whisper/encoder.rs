@@ -1,7 +1,7 @@
 use anyhow::Result;
 use tch::Tensor;
 
-use super::{Config, LAYER_NORM_EPSILON};
+use super::config::{Config, LAYER_NORM_EPSILON};
 use crate::recogniser::attention::SelfAttention;
 use crate::recogniser::layers::{Conv, ConvShape, FeedForward, LayerNorm, gelu};
 use crate::recogniser::padding::Lengths;

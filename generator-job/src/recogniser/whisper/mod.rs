@@ -1,25 +1,27 @@
 //! Whisper (Radford and others, 2022), of any size.
 
+mod config;
 mod decoder;
 mod encoder;
+mod hypotheses;
 mod log_mel;
 mod vocabulary;
 
 use anyhow::Result;
-use serde::Deserialize;
 use tch::Tensor;
 
-use super::Recogniser;
+use super::model::SpeechModel;
 use super::padding::{self, Lengths};
+use super::probabilities::Probabilities;
 use super::weights::{Tuning, Weights};
-use crate::compute::Compute;
+use crate::compute::{Compute, fallible};
 use crate::models::ModelFiles;
+use config::Config;
 use decoder::Decoder;
 use encoder::Encoder;
+use hypotheses::WhisperHypotheses;
 use log_mel::LogMel;
 use vocabulary::Vocabulary;
-
-const LAYER_NORM_EPSILON: f64 = 1e-5;
 
 /// The gradient is taken over a clip's own frames and this many of silence, not the 30 s window.
 /// That is 7 to 9 times cheaper, and the perturbation still holds against the full window.
@@ -36,21 +38,6 @@ const EVEN_CHANCE: f64 = 0.05;
 /// Twice what fast speech needs. A model that has been fooled often repeats itself without end.
 const MAX_TOKENS_PER_SECOND: i64 = 10;
 const FRAMES_PER_SECOND: i64 = 50;
-
-#[derive(Deserialize)]
-struct Config {
-    d_model: i64,
-    num_mel_bins: i64,
-    vocab_size: i64,
-    max_source_positions: i64,
-    max_target_positions: i64,
-    encoder_layers: usize,
-    encoder_attention_heads: i64,
-    encoder_ffn_dim: i64,
-    decoder_layers: usize,
-    decoder_attention_heads: i64,
-    decoder_ffn_dim: i64,
-}
 
 pub struct Whisper {
     log_mel: LogMel,
@@ -87,54 +74,64 @@ impl Whisper {
         self.encoder.forward(&features, lengths, layers)
     }
 
-    fn states_after(&self, waves: &[Tensor], layers: usize) -> Vec<Tensor> {
+    fn states_after(&self, waves: &[Tensor], layers: usize) -> Result<Vec<Tensor>> {
         let lengths = Lengths(waves.iter().map(padding::frames_in).collect());
         let lengths = lengths.map(|frames| (frames + TRAILING_FRAMES).min(self.window_frames));
-        lengths.unstack(&self.encode(waves, &lengths, layers))
+        fallible(|| Ok(lengths.unstack(&self.encode(waves, &lengths, layers))))
+    }
+
+    /// Over the whole 30 s window, which is what the decoder was trained on.
+    fn encode_window(&self, waves: &[Tensor]) -> Tensor {
+        let lengths = Lengths(vec![self.window_frames; waves.len()]);
+        self.encode(waves, &lengths, usize::MAX)
     }
 }
 
-impl Recogniser for Whisper {
-    fn states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+impl SpeechModel for Whisper {
+    fn states(&self, waves: &[Tensor]) -> Result<Vec<Tensor>> {
         self.states_after(waves, usize::MAX)
     }
 
-    fn middle_states(&self, waves: &[Tensor]) -> Vec<Tensor> {
+    fn middle_states(&self, waves: &[Tensor]) -> Result<Vec<Tensor>> {
         self.states_after(waves, self.middle_layers)
     }
 
-    fn transcribe(&self, waves: &[Tensor]) -> Vec<String> {
-        let states = self.encode(
-            waves,
-            &Lengths(vec![self.window_frames; waves.len()]),
-            usize::MAX,
-        );
-        let budget =
-            |wave| (padding::frames_in(wave) / FRAMES_PER_SECOND + 2) * MAX_TOKENS_PER_SECOND;
-        let budgets: Vec<usize> = waves.iter().map(|wave| budget(wave) as usize).collect();
-        let tokens = self.decoder.greedy(&states, &self.vocabulary, &budgets);
-        tokens
-            .iter()
-            .map(|tokens| self.vocabulary.text(tokens))
-            .collect()
+    fn probabilities(&self, wave: &Tensor) -> Result<Probabilities<'_>> {
+        fallible(|| {
+            let states = self.encode_window(&[wave.shallow_clone()]);
+            let hypotheses = WhisperHypotheses::start(&self.decoder, &self.vocabulary, &states);
+            Ok(Probabilities::Tokens(Box::new(hypotheses)))
+        })
+    }
+
+    fn transcribe(&self, waves: &[Tensor]) -> Result<Vec<String>> {
+        fallible(|| {
+            let states = self.encode_window(waves);
+            let budget =
+                |wave| (padding::frames_in(wave) / FRAMES_PER_SECOND + 2) * MAX_TOKENS_PER_SECOND;
+            let budgets: Vec<usize> = waves.iter().map(|wave| budget(wave) as usize).collect();
+            let rows = self.decoder.greedy(&states, &self.vocabulary, &budgets);
+            Ok(rows.iter().map(|row| self.vocabulary.text(row)).collect())
+        })
     }
 
     /// By the first token that it would write.
-    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Vec<Vec<f32>> {
-        let lead = |piece: &Tensor| piece.constant_pad_nd([PIECE_LEAD_SAMPLES, 0]);
-        let pieces: Vec<Tensor> = pieces.iter().map(lead).collect();
-        let frames = |piece| (padding::frames_in(piece) + PIECE_FRAMES).min(self.window_frames);
-        let lengths = Lengths(pieces.iter().map(frames).collect());
-        let states = self.encode(&pieces, &lengths, usize::MAX);
-        let chances = self
-            .decoder
-            .first_token(&states, &lengths, &self.vocabulary);
-        let chance = |spellings: &Vec<String>| {
-            let tokens = Tensor::from_slice(&self.vocabulary.first_tokens(spellings));
-            let chances = chances.index_select(1, &tokens.to(chances.device()));
-            chances.sum_dim_intlist(1, false, None)
-        };
-        let chances = Tensor::stack(&words.iter().map(chance).collect::<Vec<_>>(), 1);
-        Vec::try_from((chances / EVEN_CHANCE).clamp_min(1e-30).log()).unwrap_or_default()
+    fn weigh(&self, pieces: &[Tensor], words: &[Vec<String>]) -> Result<Vec<Vec<f32>>> {
+        fallible(|| {
+            let lead = |piece: &Tensor| piece.constant_pad_nd([PIECE_LEAD_SAMPLES, 0]);
+            let pieces: Vec<Tensor> = pieces.iter().map(lead).collect();
+            let frames = |piece| (padding::frames_in(piece) + PIECE_FRAMES).min(self.window_frames);
+            let lengths = Lengths(pieces.iter().map(frames).collect());
+            let states = self.encode(&pieces, &lengths, usize::MAX);
+            let chances = (self.decoder).first_token(&states, &lengths, &self.vocabulary);
+            let chance = |spellings: &Vec<String>| {
+                let tokens = Tensor::from_slice(&self.vocabulary.first_tokens(spellings));
+                let chances = chances.index_select(1, &tokens.to(chances.device()));
+                chances.sum_dim_intlist(1, false, None)
+            };
+            let chances = Tensor::stack(&words.iter().map(chance).collect::<Vec<_>>(), 1);
+            let log_odds = (chances / EVEN_CHANCE).clamp_min(1e-30).log();
+            Ok(Vec::try_from(log_odds)?)
+        })
     }
 }

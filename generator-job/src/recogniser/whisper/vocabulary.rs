@@ -109,10 +109,14 @@ impl Vocabulary {
             .collect()
     }
 
+    pub fn bytes(&self, token: i64) -> Option<&[u8]> {
+        self.bytes.get(&token).map(Vec::as_slice)
+    }
+
     pub fn text(&self, tokens: &[i64]) -> String {
         let bytes: Vec<u8> = tokens
             .iter()
-            .filter_map(|id| self.bytes.get(id))
+            .filter_map(|id| self.bytes(*id))
             .flatten()
             .copied()
             .collect();

@@ -63,7 +63,7 @@ impl Announcers {
         &self,
         word: &str,
         is_solo: bool,
-        is_clear: &dyn Fn(&[f32]) -> bool,
+        is_clear: &dyn Fn(&[f32]) -> Result<bool>,
         rng: &mut ChaCha8Rng,
     ) -> Result<(Vec<f32>, String)> {
         for _ in 0..MAX_TRIES {
@@ -78,7 +78,7 @@ impl Announcers {
                 ..Delivery::PLAIN
             };
             let take = events::trim(&voice.speak(word, delivery)?).to_vec();
-            if !take.is_empty() && take.len() <= LONGEST_WORD_SAMPLES && is_clear(&take) {
+            if !take.is_empty() && take.len() <= LONGEST_WORD_SAMPLES && is_clear(&take)? {
                 let spare = (take.clone(), USES_OF_A_TAKE - 1);
                 self.spares.lock().insert(key, spare);
                 return Ok((take, voice.name.into()));

@@ -1,7 +1,7 @@
 //! Puts takes in a row, with silence, gaps and noise as the shape says.
 
 use captchapool_audio::SAMPLE_RATE_HZ;
-use captchapool_crds::spec::{Design, Shape};
+use captchapool_crds::spec::Shape;
 use captchapool_pool::design::Piece;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -71,7 +71,7 @@ impl<'a> Layout<'a> {
 
     /// In the last stage of `Digits` every gap is of random length, and loud for part of it.
     fn gap(&mut self, plain_ms: u32, rng: &mut ChaCha8Rng) {
-        if self.shape.design != Design::Digits || self.shape.digits.stage < 5 {
+        if self.shape.stage().is_none_or(|stage| stage < 5) {
             return self.rest(plain_ms);
         }
         let gap_ms = (self.shape.gap_ms * rng.random_range(60..=140) / 100).max(EDGE_MS);

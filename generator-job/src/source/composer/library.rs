@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 use captchapool_audio::{MAX_FILE_BYTES, SAMPLE_RATE_HZ, decode, events, rms, without_offset};
-use captchapool_crds::spec::{Corpus, Design, Shape};
-use captchapool_pool::design::{rules, spoken_name};
+use captchapool_crds::spec::{Corpus, Shape};
+use captchapool_pool::design::{rules, spoken_name, traits};
 use captchapool_pool::store::Store;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
@@ -42,7 +42,7 @@ impl Library {
         let store = stores.open(&corpus.uri)?;
         let vocabulary = rules(shape.design).map_or(Vec::new(), |rules| rules.vocabulary(shape));
         let mut library = Self {
-            is_of_sounds: shape.design == Design::Categories,
+            is_of_sounds: traits(shape.design).sounds,
             recordings: BTreeMap::new(),
         };
         let listed = stores.wait(store.list(""))?.into_iter();

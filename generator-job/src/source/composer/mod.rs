@@ -1,4 +1,4 @@
-//! Makes the clips of every design but `Sentence`: a script is drawn, and a take of each of its
+//! Makes the clips that are a row of words or sounds: a script is drawn, and a take of each of its
 //! words is laid out between gaps.
 
 mod announcers;
@@ -11,12 +11,12 @@ pub use library::Library;
 use anyhow::{Context, Result};
 use captchapool_audio::{events, resample, rms, telephone, to_i16, without_offset};
 use captchapool_crds::CaptchaPoolSpec;
-use captchapool_crds::spec::{Design, Shape};
+use captchapool_crds::spec::Shape;
 use captchapool_pool::design::{self, Question, Rules, Script};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Ear, SPEECH_RMS, Source, Utterance};
+use super::{SPEECH_RMS, Source, Utterance, WordCheck};
 use crate::models::Models;
 pub(crate) use announcers::Announcers;
 use layout::Layout;
@@ -60,12 +60,17 @@ impl Composer {
     }
 
     /// A take of `word` at the level of speech, and who said it.
-    fn take(&self, word: &str, ear: &Ear, rng: &mut ChaCha8Rng) -> Result<(Vec<f32>, String)> {
-        let is_solo = self.shape.design == Design::Digits && self.shape.digits.stage == 1;
+    fn take(
+        &self,
+        word: &str,
+        check: &WordCheck,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<(Vec<f32>, String)> {
+        let is_solo = self.shape.stage() == Some(1);
         let (take, origin) = match &self.library {
             Some(library) => library.take(word, is_solo, rng)?,
             None => {
-                let is_clear = |take: &[f32]| ear(take, word, &self.vocabulary);
+                let is_clear = |take: &[f32]| check(take, word, &self.vocabulary);
                 self.announcers.take(word, is_solo, &is_clear, rng)?
             }
         };
@@ -73,12 +78,16 @@ impl Composer {
         Ok((self.at_level(&take)?, origin))
     }
 
+    fn is_for_telephone(&self) -> bool {
+        design::traits(self.shape.design).telephone
+    }
+
     /// For the telephone the level is that of what the line lets through.
     fn at_level(&self, wave: &[f32]) -> Result<Vec<f32>> {
         let wave = without_offset(wave);
-        let heard_rms = match self.shape.design {
-            Design::Digits => rms(&telephone::narrow(&wave)?),
-            _ => rms(&wave),
+        let heard_rms = match self.is_for_telephone() {
+            true => rms(&telephone::narrow(&wave)?),
+            false => rms(&wave),
         };
         // A tick is nearly all peak, and would be clipped before it reached the level.
         let peak = wave
@@ -91,10 +100,10 @@ impl Composer {
 
 impl Source for Composer {
     fn next(&self) -> Result<Utterance> {
-        self.next_clear(&|_, _, _| true)
+        self.next_checked(&|_, _, _| Ok(true))
     }
 
-    fn next_clear(&self, ear: &Ear) -> Result<Utterance> {
+    fn next_checked(&self, check: &WordCheck) -> Result<Utterance> {
         let rng = &mut ChaCha8Rng::from_seed(rand::random());
         let (subject, words) = self.rules.draw(&self.shape, &self.vocabulary, rng);
         let question = Question {
@@ -108,12 +117,12 @@ impl Source for Composer {
         let mut layout = Layout::new(&self.shape, &instructions, rng);
         let mut origins = Vec::new();
         for word in &words {
-            let (take, origin) = self.take(word, ear, rng)?;
+            let (take, origin) = self.take(word, check, rng)?;
             layout.add(word, &take, rng);
             origins.push(origin);
         }
         let (mut wave, body_ms, pieces) = layout.finish(rng);
-        if self.shape.design == Design::Digits {
+        if self.is_for_telephone() {
             wave = telephone::narrow(&wave)?;
         }
         Ok(Utterance {

@@ -1,0 +1,56 @@
+//! A judge whose model runs in this process.
+
+use anyhow::Result;
+use captchapool_crds::ModelRef;
+use captchapool_crds::spec::Solver;
+use tch::{Device, Tensor};
+
+use crate::attack::attacker::JudgeEntry;
+use crate::attack::interface::Judge;
+use crate::compute::{BatchLimit, Hardware};
+use crate::context::Context;
+use crate::recogniser::{self, SpeechModel};
+
+pub fn judges(context: &Context) -> Vec<JudgeEntry> {
+    let Context { spec, hardware, .. } = context;
+    let solvers = spec.evaluation.solvers_for(spec.challenge.design);
+    if !solvers.contains(&Solver::Transcript) && !solvers.contains(&Solver::Vocabulary) {
+        return Vec::new();
+    }
+    let entry = |name: &ModelRef| {
+        let model = recogniser::open(&context.models, name, hardware.compute);
+        JudgeEntry::new(name.to_string(), model.map(|model| judge(model, hardware)))
+    };
+    spec.evaluation.judges.iter().map(entry).collect()
+}
+
+pub fn judge(model: Box<dyn SpeechModel>, hardware: &Hardware) -> Box<dyn Judge> {
+    Box::new(Local {
+        model,
+        device: hardware.compute.device,
+        batch_limit: BatchLimit::new(hardware.batch_size),
+    })
+}
+
+struct Local {
+    model: Box<dyn SpeechModel>,
+    device: Device,
+    batch_limit: BatchLimit,
+}
+
+impl Judge for Local {
+    fn hear(&self, waves: &[&[f32]]) -> Result<Vec<String>> {
+        let mut heard = Vec::new();
+        self.batch_limit.for_each(waves, |batch| {
+            let tensor = |wave: &&[f32]| Tensor::from_slice(wave).to(self.device);
+            let batch: Vec<Tensor> = batch.iter().map(tensor).collect();
+            heard.extend(self.model.transcribe(&batch)?);
+            Ok(())
+        })?;
+        Ok(heard)
+    }
+
+    fn model(&self) -> Option<&dyn SpeechModel> {
+        Some(self.model.as_ref())
+    }
+}

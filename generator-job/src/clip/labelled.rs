@@ -1,0 +1,121 @@
+use anyhow::Result;
+use bytes::Bytes;
+use captchapool_audio::{SAMPLE_RATE_HZ, decode_at, resample, to_f32, to_i16};
+use captchapool_pool::design::{Question, Script};
+use captchapool_pool::{BatchId, ClipSource, StoredClip};
+
+use super::outcome::Outcome;
+use crate::source::Utterance;
+
+const MAX_CLIP_SECONDS: u32 = 120;
+
+/// A clip with its answer, for judging or training.
+#[derive(Clone)]
+pub struct LabelledClip {
+    pub id: String,
+    /// `None` for a clip that was made only to be judged.
+    pub batch: Option<BatchId>,
+    pub answer: String,
+    /// `None` for a sentence.
+    pub script: Option<Script>,
+    /// As it reaches a listener: a clip for the telephone has been down the line.
+    pub served: Vec<i16>,
+    /// `None` if its batch was stored without sources.
+    pub clean: Option<Vec<i16>>,
+    pub picture: Option<Bytes>,
+    pub clean_picture: Option<Bytes>,
+    /// Of what is perturbed: the picture if there is one, and otherwise the audio.
+    pub snr_db: f64,
+    /// `None` if the audio is not perturbed.
+    pub stoi: Option<f64>,
+}
+
+impl LabelledClip {
+    pub fn decode(batch: &BatchId, clip: StoredClip, source: Option<ClipSource>) -> Result<Self> {
+        let form = Utterance {
+            samples: Vec::new(),
+            transcript: clip.secret.transcript,
+            origin: clip.secret.origin,
+            script: clip.secret.script,
+        };
+        let samples = |wav: &[u8]| -> Result<Vec<i16>> {
+            let stored = decode_at(wav.to_vec(), MAX_CLIP_SECONDS, form.rate_hz())?;
+            Ok(to_i16(&form.as_heard(&to_i16(&stored))?))
+        };
+        let audio_snr_db = clip.quality.map(|quality| quality.snr_db);
+        Ok(Self {
+            served: samples(&clip.audio)?,
+            clean: source.as_ref().map(|one| samples(&one.audio)).transpose()?,
+            picture: clip.picture,
+            clean_picture: source.and_then(|source| source.picture),
+            batch: Some(batch.clone()),
+            id: clip.id,
+            answer: clip.secret.answer,
+            script: form.script,
+            snr_db: clip.picture_snr_db.or(audio_snr_db).unwrap_or(f64::MAX),
+            stoi: clip.quality.map(|quality| quality.stoi),
+        })
+    }
+
+    pub fn has_perturbed_audio(&self) -> bool {
+        self.stoi.is_some()
+    }
+
+    pub fn utterance(&self) -> Option<Utterance> {
+        let mut utterance = Utterance {
+            samples: self.clean.clone()?,
+            transcript: self.transcript(),
+            origin: String::new(),
+            script: self.script.clone(),
+        };
+        let wave = resample(
+            &to_f32(&utterance.samples),
+            SAMPLE_RATE_HZ,
+            utterance.rate_hz(),
+        );
+        utterance.samples = to_i16(&wave.ok()?);
+        Some(utterance)
+    }
+
+    pub fn question(&self) -> Question {
+        Question::of(self.script.as_ref())
+    }
+
+    pub fn transcript(&self) -> String {
+        let script = self.script.as_ref();
+        script.map_or_else(|| self.answer.clone(), |script| script.words().join(" "))
+    }
+
+    /// The part of either form that holds the answer.
+    pub fn body<'a>(&self, samples: &'a [i16]) -> &'a [i16] {
+        self.script
+            .as_ref()
+            .map_or(samples, |script| body(samples, script))
+    }
+}
+
+impl TryFrom<Outcome> for LabelledClip {
+    type Error = anyhow::Error;
+
+    fn try_from(outcome: Outcome) -> Result<Self> {
+        let utterance = outcome.utterance;
+        Ok(Self {
+            answer: utterance.answer(),
+            id: outcome.id,
+            batch: None,
+            served: to_i16(&utterance.as_heard(&outcome.samples)?),
+            clean: Some(to_i16(&utterance.as_heard(&utterance.samples)?)),
+            script: utterance.script,
+            picture: outcome.picture.as_ref().map(|both| both.served.clone()),
+            clean_picture: outcome.picture.map(|both| both.clean),
+            snr_db: outcome.snr_db,
+            stoi: outcome.stoi,
+        })
+    }
+}
+
+/// What follows the instructions. An attacker has those in writing.
+pub fn body<'a, T>(wave: &'a [T], script: &Script) -> &'a [T] {
+    let start = script.body_ms as usize * SAMPLE_RATE_HZ as usize / 1000;
+    wave.get(start..).unwrap_or_default()
+}

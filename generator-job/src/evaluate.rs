@@ -1,0 +1,98 @@
+//! Attacks a sample of live clips of any design, and reports how often that succeeds.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, ensure};
+use captchapool_pool::{BatchId, EvaluationReport, Verdict};
+use jiff::Timestamp;
+use rand::seq::SliceRandom;
+use tracing::info;
+
+use crate::attack::shadow;
+use crate::batches::{self, Withdrawals};
+use crate::clip::{LabelledClip, quality};
+use crate::context::Context;
+use crate::medium;
+
+pub struct Evaluated {
+    pub report: EvaluationReport,
+    pub sample: Vec<LabelledClip>,
+    /// An error if a judge was down.
+    pub judges: Result<()>,
+}
+
+/// Samples exactly `count` clips if there are that many, or else as many as it takes to decide.
+pub fn evaluate(
+    context: &Context,
+    mut live: Vec<BatchId>,
+    count: Option<u32>,
+) -> Result<Evaluated> {
+    let settings = &context.spec.evaluation;
+    // The shadow attacker may have learnt a returned clip from the batch that it was claimed in.
+    if settings.shadow_attacker.is_some() && !live.iter().all(BatchId::is_returned) {
+        live.retain(|batch| !batch.is_returned());
+    }
+    let available = live.iter().map(|batch| batch.clips).sum();
+    live.shuffle(&mut rand::rng());
+    let mut stock = batches::clips(context, live).peekable();
+    let design = context.spec.challenge.design;
+    let no_clips = format!("the stock has no clip of the {design:?} design left");
+    // Now, since judges can take many minutes to train.
+    ensure!(stock.peek().is_some(), no_clips);
+
+    // Before any clip is withdrawn, so that the shadow attacker cannot learn from the sample.
+    shadow::train_if_due(context)?;
+    let attacker = medium::of(&context.spec).attacker(context)?;
+
+    let (mut sample, mut trials) = (Vec::new(), Vec::new());
+    let mut withdrawals = Withdrawals::default();
+    let most = count.unwrap_or(settings.largest_sample(available)) as usize;
+    let mut wanted = (count.unwrap_or(settings.sample) as usize).min(most);
+    let findings = loop {
+        while sample.len() < wanted
+            && let Some(clip) = stock.next().transpose()?
+        {
+            if !attacker.sends_out() || withdrawals.withdraw(context, &clip)? {
+                sample.push(clip);
+            }
+        }
+        info!(clips = sample.len(), "attacking the sample");
+        trials.extend(attacker.attack(&context.hardware, &sample[trials.len()..])?);
+        let findings = attacker.findings(&trials);
+        let is_decided = findings.verdict(settings.limit()) != Verdict::Undecided;
+        if is_decided || sample.len() < wanted || wanted >= most {
+            break findings;
+        }
+        wanted = (2 * wanted).min(most);
+    };
+    ensure!(!sample.is_empty(), no_clips);
+
+    let batches = sample.iter().flat_map(|clip| &clip.batch);
+    let revisions: BTreeSet<String> = batches.map(|batch| batch.revision.clone()).collect();
+    let report = EvaluationReport {
+        revisions: revisions.into_iter().collect(),
+        clips: sample.len() as u32,
+        available,
+        retired: withdrawals.clips(),
+        ..findings.report(settings, quality(&sample), Timestamp::now())
+    };
+    Ok(Evaluated {
+        report,
+        sample,
+        judges: attacker.check_judges(),
+    })
+}
+
+/// A retired clip that may be shown whole, if there is one.
+///
+/// A gateway may serve a batch from memory until it expires, and a corpus's recording is used again,
+/// so only an old synthesised clip is sure to be nobody's answer.
+pub fn expired_clip(context: &Context, now: Timestamp) -> Result<Option<LabelledClip>> {
+    let Context { spec, keys, .. } = context;
+    let lifetime = spec.refresh.interval.duration();
+    let is_safe = |batch: &BatchId| {
+        batch.created + lifetime <= now && batch.opens_with(keys) && spec.source.corpus.is_none()
+    };
+    let retired = context.wait(context.pool.retired())?;
+    Ok(batches::clips_with_sources(context, retired.into_iter().rfind(is_safe), 1)?.pop())
+}

@@ -1,0 +1,127 @@
+//! A spoken sentence, synthesised or from a corpus. It is perturbed and heard whole.
+
+use anyhow::Result;
+use captchapool_crds::CaptchaPoolSpec;
+use captchapool_crds::spec::Challenge;
+use captchapool_pool::{Pool, words};
+use tch::{Device, Tensor};
+
+use super::interface::Speech;
+use crate::context::Context;
+use crate::recogniser::SpeechModel;
+use crate::source::corpus::{Catalogue, Corpus, Recording};
+use crate::source::{Source, Synthesizer, Utterance};
+use crate::stores::Stores;
+
+pub struct Sentence;
+
+impl Speech for Sentence {
+    fn check_corpus(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
+        let Some(corpus) = &spec.source.corpus else {
+            return Ok(Vec::new());
+        };
+        let store = stores.open(&corpus.uri)?;
+        let catalogue = stores.wait(Catalogue::read(store.as_ref()))?;
+        let line = |Recording { key, transcript }: &Recording| {
+            format!("{}\t{}", key.escape_debug(), words(transcript).join(" "))
+        };
+        Ok(catalogue.accept(&corpus.uri)?.iter().map(line).collect())
+    }
+
+    fn source(&self, context: &Context, ledger: &Pool) -> Result<Box<dyn Source>> {
+        let Context {
+            spec, models, keys, ..
+        } = context;
+        if let Some(corpus) = &spec.source.corpus {
+            return Ok(Box::new(Corpus::open(
+                corpus,
+                &models.stores,
+                ledger,
+                keys,
+            )?));
+        }
+        let voices = spec.source.synthesized.clone().unwrap_or_default();
+        let threads = context.hardware.threads_a_worker();
+        Ok(Box::new(Synthesizer::load(&voices, models, threads)?))
+    }
+
+    fn span_texts(&self, utterance: &Utterance) -> Vec<String> {
+        vec![utterance.transcript.clone()]
+    }
+
+    /// A whole sentence is one word.
+    fn listen(
+        &self,
+        _: &Challenge,
+        model: &dyn SpeechModel,
+        clips: &[(&Utterance, &[i16])],
+        device: Device,
+    ) -> Result<Vec<Vec<String>>> {
+        let wave = |(utterance, samples): &(&Utterance, &[i16])| {
+            Ok(Tensor::from_slice(&utterance.as_heard(samples)?).f_to(device)?)
+        };
+        let texts = model.transcribe(&clips.iter().map(wave).collect::<Result<Vec<_>>>()?)?;
+        Ok(texts.into_iter().map(|text| vec![text]).collect())
+    }
+
+    fn solves(&self, challenge: &Challenge, utterance: &Utterance, words: &[String]) -> bool {
+        (utterance.question()).accepts(&utterance.transcript, &words.concat(), challenge.typos)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::clip::{Hearing, Verdict};
+    use crate::medium::speech::decide;
+
+    fn verdict(target_hears: &str, judge_hears: &str, min_stoi: f64) -> Verdict {
+        let warble = |i: i32| (f64::from(i).powf(1.3).sin() * f64::from(i % 3000)) as i16;
+        let utterance = Utterance {
+            samples: (0..16_000).map(warble).collect(),
+            transcript: "seven green apples".into(),
+            origin: String::new(),
+            script: None,
+        };
+        let challenge = Challenge {
+            typos: 1,
+            ..Challenge::default()
+        };
+        let hearing = |is_judge, heard: &str| Hearing {
+            recogniser: String::new(),
+            is_judge,
+            clean: None,
+            perturbed: heard.into(),
+            solves_clean: None,
+            solves: Sentence.solves(&challenge, &utterance, &[heard.into()]),
+        };
+        let hearings = vec![hearing(false, target_hears), hearing(true, judge_hears)];
+        let samples = utterance
+            .samples
+            .iter()
+            .map(|sample| sample / 512 * 512)
+            .collect();
+        decide(&utterance, samples, hearings, min_stoi)
+            .unwrap()
+            .verdict
+    }
+
+    #[test]
+    fn a_target_that_would_pass_the_challenge_keeps_the_clip_out() {
+        assert_eq!(verdict("7 Green apples.", "", 0.0), Verdict::Solved);
+        assert_eq!(verdict("seven green apple", "", 0.0), Verdict::Solved);
+    }
+
+    #[test]
+    fn a_judge_has_no_say_in_admission() {
+        assert_eq!(
+            verdict("eleven grey", "seven green apples", 0.0),
+            Verdict::Admitted
+        );
+    }
+
+    #[test]
+    fn a_clip_under_the_intelligibility_floor_is_kept_out() {
+        assert_eq!(verdict("", "", 1.0), Verdict::Unclear);
+    }
+}

@@ -1,0 +1,63 @@
+//! Tuned weights as versions in the store.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use captchapool_pool::{BatchId, ModelVersion, Role, TunedModel};
+use jiff::Timestamp;
+
+use super::setup::{Training, TunedWeights};
+use crate::context::Context;
+use crate::failure::refusal;
+
+/// Stores what was learnt as a version, and returns its id.
+pub fn store_version(
+    context: &Context,
+    training: &Training,
+    tuned: &[TunedWeights],
+) -> Result<String> {
+    let Context { pool, keys, .. } = context;
+    let mut models = Vec::new();
+    for (base, weights) in tuned {
+        models.push(TunedModel {
+            base: base.versioned(),
+            sha256: context.wait(pool.write_weights(training.seal(keys, weights.clone())))?,
+            sealed_with: training.is_secret().then(|| keys.active_id().to_owned()),
+        });
+    }
+    let batches = training.clips.iter().flat_map(|clip| &clip.batch);
+    let batches: BTreeSet<String> = batches.map(BatchId::to_string).collect();
+    let version = ModelVersion {
+        role: training.role,
+        parent: training.parent.map(str::to_owned),
+        models,
+        batches: batches.into_iter().collect(),
+        clips: training.clips.len() as u32,
+        epochs: training.epochs,
+        created_at: Timestamp::now(),
+    };
+    Ok(context.wait(pool.write_version(&version))?)
+}
+
+/// The copies in the spec's version, of those models that are still targets.
+pub fn tuned_targets(context: &Context) -> Result<Vec<TunedWeights>> {
+    let Some(id) = context.spec.tuned_version() else {
+        return Ok(Vec::new());
+    };
+    let version = context.wait(context.pool.read_version(id))?;
+    if version.role != Role::Target {
+        return Err(refusal(format!(
+            "spec.perturbation.targetVersion: {id} is a judge's, and a judge cannot be a target"
+        )));
+    }
+    let mut tuned = Vec::new();
+    for target in &context.spec.perturbation.targets {
+        if let Some(model) = version.models.iter().find(|m| m.base == target.versioned()) {
+            tuned.push((
+                target.clone(),
+                context.wait(context.pool.read_weights(model))?,
+            ));
+        }
+    }
+    Ok(tuned)
+}
