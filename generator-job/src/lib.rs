@@ -1,8 +1,7 @@
 //! Makes adversarial audio CAPTCHAs: sources, recognisers, perturbation, admission, evaluation and
 //! retraining. This is the only crate that links libtorch.
 //!
-//! A module imports only from the groups below its own, and from its own group's lower layers.
-//! `docs/architecture.md` has the order.
+//! No module imports from a group above its own. `docs/architecture.md` has the layers.
 
 // Flags in, text out.
 pub mod command;
