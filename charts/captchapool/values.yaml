@@ -49,7 +49,8 @@ watchNamespaces: []
 # The stores, Redis servers and transcription services that a pool may name. A pool's URL must match an
 # entry in scheme, host and port; an entry has no path. An http(s) entry allows both a store and a judge.
 # A Redis entry allows every database of that server. `aws` allows a pool with no storage endpoint.
-# Empty allows nothing.
+# Empty allows nothing. A judge that is not allowed stalls its pool, and stops evaluation and
+# retraining but not generation.
 allowedEndpoints: [aws]
 # Lets a pool leave out `credentialsSecretRef`. The operator then uses its own cloud identity, and the
 # pool's pods use that of `spec.jobs.serviceAccountName`. Any pool's author can then point the operator

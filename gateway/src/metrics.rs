@@ -207,8 +207,17 @@ impl Metrics {
 
     /// The series that name their own pool.
     pub fn register_by_pool(&self, all: &mut Registry, has_listener: bool) {
-        all.register("challenges", "Clips handed out", self.challenges.clone());
-        all.register("answers", "How challenges ended", self.answers.clone());
+        all.register(
+            "challenges",
+            "Clips handed out, to visitors and to callers. Each round is a challenge",
+            self.challenges.clone(),
+        );
+        all.register(
+            "answers",
+            "How challenges ended. One that expires is not counted. A caller who keys nothing or \
+             hangs up has skipped",
+            self.answers.clone(),
+        );
         all.register(
             "solve_seconds",
             "Time from a clip to its right answer",
@@ -217,7 +226,7 @@ impl Metrics {
         if has_listener {
             all.register(
                 "recordings",
-                "What listeners made of recordings",
+                "What listeners made of recordings. Only a pool with a listener has it",
                 self.recordings.clone(),
             );
         }
@@ -225,30 +234,48 @@ impl Metrics {
 
     /// The series that belong to no one pool.
     pub fn register_overall(&self, all: &mut Registry, has_levels: bool, has_calls: bool) {
-        all.register("refusals", "Requests refused", self.refusals.clone());
+        all.register(
+            "refusals",
+            "Requests refused, by the `error` in the reply. Calls are not counted",
+            self.refusals.clone(),
+        );
         all.register(
             "verifications",
-            "Tokens checked",
+            "Requests to verify a token. An `error` means that the state did not answer",
             self.verifications.clone(),
         );
         all.register(
             "request_seconds",
-            "Time to reply",
+            "Time until a reply is ready to send",
             self.request_seconds.clone(),
         );
-        all.register("suspicion", "The scores of answers", self.suspicion.clone());
+        all.register(
+            "suspicion",
+            "The suspicion score of each answer on the web, right or wrong",
+            self.suspicion.clone(),
+        );
         if has_levels {
             all.register(
                 "levels",
-                "Challenges begun at each level of difficulty",
+                "Challenges begun at each level of adaptive difficulty, from 1, over all sites. \
+                 Absent until there is one",
                 self.levels.clone(),
             );
         }
         if has_calls {
-            all.register("calls", "How telephone calls ended", self.calls.clone());
+            all.register(
+                "calls",
+                "How calls from peers ended. `allowed`, `denied`: the caller matched that list. \
+                 `passed`: answered rightly and handed over. `not_transferred`: answered \
+                 rightly, but the peer refused or failed the transfer. `failed`: used up its \
+                 attempts. `hung_up`: ended before a verdict. `unacceptable`: asked for what the \
+                 gateway does not or may not do. `unavailable`: met a limit, found no clip, or \
+                 reached a pod that was stopping. Only a gateway with `sip` has it",
+                self.calls.clone(),
+            );
             all.register(
                 "open_calls",
-                "Calls being challenged",
+                "Calls being challenged or handed over. Only a gateway with `sip` has it",
                 self.open_calls.clone(),
             );
         }

@@ -20,11 +20,13 @@ const MAX_POOLS: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Flags {
-    /// The pool's folder or s3://bucket/prefix [default: the manifest's]
+    /// The pool's folder or s3://bucket/prefix. S3 credentials come from the usual AWS variables
+    /// and files [default: the manifest's]
     #[arg(long, value_name = "URI", required_unless_present = "file")]
     store: Option<String>,
 
-    /// A CaptchaPool manifest, for its storage, challenge and gateway settings
+    /// A CaptchaPool manifest, for its storage, challenge, refresh and gateway settings. The
+    /// Secrets that it names are not read
     #[arg(short, long, value_name = "POOL.yaml")]
     file: Option<PathBuf>,
 
@@ -48,11 +50,12 @@ pub struct Flags {
     #[arg(long, value_name = "SITES.yaml")]
     sites: Option<PathBuf>,
 
-    /// Serve the demo page as well as --sites
+    /// Serve the demo form at / as well as --sites. It uses real clips, under the site key `demo`.
+    /// Its secret is new at each start, and is printed outside a pod
     #[arg(long)]
     demo: bool,
 
-    /// Accept the public test keys, as spec.gateway.testKeys does
+    /// Accept the public test keys, as spec.gateway.testKeys does. Never use it in production
     #[arg(long)]
     test_keys: bool,
 
@@ -64,7 +67,7 @@ pub struct Flags {
     #[arg(long, value_name = "URL")]
     redis: Option<String>,
 
-    /// The PEM certificate that signs that server's [default: the system's roots]
+    /// The PEM certificate that signs the Redis server's own [default: the system's roots]
     #[arg(long, value_name = "FILE")]
     redis_ca: Option<PathBuf>,
 
@@ -76,7 +79,7 @@ pub struct Flags {
     #[arg(long, value_name = "ADDR")]
     metrics_listen: Option<SocketAddr>,
 
-    /// How long to go on serving, unready, after SIGTERM
+    /// How long to go on serving, unready, after SIGTERM or SIGINT. The operator sets 5
     #[arg(long, value_name = "N", default_value_t = 0)]
     drain_seconds: u16,
 

@@ -16,7 +16,8 @@ pub struct SipFlags {
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:5060")]
     pub sip_listen: SocketAddr,
 
-    /// The address that peers reach this replica at [default: the one that routes to them]
+    /// The address that peers are given for this replica's signalling and audio [default: the local
+    /// one that routes to them]
     #[arg(long, value_name = "IP")]
     pub sip_advertise: Option<IpAddr>,
 

@@ -8,14 +8,15 @@ use crate::risk::behaviour::Event;
 
 #[derive(Deserialize, ToSchema)]
 pub struct PuzzleRequest {
+    /// The site's public key.
     pub sitekey: String,
     /// Up to 32 letters, digits, `-` or `_`, which verification returns.
     pub action: Option<String>,
-    /// Up to 255 of the same.
+    /// Up to 255 letters, digits, `-` or `_`, which verification returns.
     pub cdata: Option<String>,
     /// The name of a pool that the site offers. If unset, the gateway chooses.
     pub pool: Option<String>,
-    /// Only a site with adaptive difficulty makes use of it here.
+    /// What the visitor has done on the page so far. Only a site with adaptive difficulty uses it.
     pub trace: Option<Vec<Event>>,
 }
 
@@ -31,9 +32,11 @@ pub enum PuzzleReply {
 /// under 2^32. Numbers are big-endian.
 #[derive(Serialize, ToSchema)]
 pub struct Puzzle {
+    /// Post it to `/v1/challenges`, with the nonce.
     pub puzzle: String,
     /// 16 bytes in hex.
     pub seed: String,
+    /// The mean number of hashes that the search takes.
     pub work: u32,
 }
 
@@ -49,23 +52,29 @@ impl From<IssuedPuzzle> for Puzzle {
 
 #[derive(Deserialize, ToSchema)]
 pub struct Solution {
+    /// As the gateway gave it.
     pub puzzle: String,
+    /// The number that solves it.
     pub nonce: u32,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Challenge {
+    /// The `{id}` in this challenge's routes.
     pub id: String,
-    /// What the clip asks of the listener, such as `Sentence`.
+    /// The clip's design, such as `Sentence`. While a pool changes design, it can differ from the
+    /// manifest's.
     pub design: String,
     /// What to do, in English.
     pub instructions: String,
-    /// The character or the kind of sound to count, for a page with its own wording.
+    /// The character or the kind of sound to count, or the kind of tile to choose, for a page with
+    /// its own wording. Only `Character`, `Categories` and `Grid` have one.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub subject: String,
     /// This clip's place, from 1, among the `rounds` that must all be right.
     pub round: u32,
+    /// How many clips in a row earn a token.
     pub rounds: u32,
     /// Seconds left to answer.
     pub expires_in: u32,
@@ -76,24 +85,26 @@ pub struct Challenge {
 
 #[derive(Deserialize, ToSchema)]
 pub struct Attempt {
-    /// For a `Grid`, the numbers of the chosen tiles.
+    /// What the visitor typed. For a `Grid`, the numbers of the chosen tiles, in any order.
     pub answer: String,
+    /// What the visitor did on the page, for the suspicion score.
     pub trace: Option<Vec<Event>>,
 }
 
 /// One way through.
 #[derive(Serialize, ToSchema)]
 pub struct Offer {
-    /// Left out of the first, which is what a request with no pool gets.
+    /// The name to give `/v1/puzzles`. The first offer has none, since it is the default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pool: Option<String>,
-    /// Where difficulty adapts, the first has that of the easiest level.
+    /// The pool's design. With adaptive difficulty, the first offer has that of the easiest level.
     pub design: String,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Verdict {
+    /// Whether the visitor has earned a token. It is false after a right answer that has a `next`.
     pub passed: bool,
     /// For the site's back end to verify.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -101,7 +112,8 @@ pub struct Verdict {
     /// Seconds for which the token is good.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expires_in: Option<u32>,
-    /// The answer was right and there is another round, or one challenge more. This puzzle buys its clip.
+    /// The answer was right, and another clip is needed. Solve this puzzle to get it. Only this
+    /// puzzle records the rounds passed, so without it the visitor starts again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub next: Option<Puzzle>,
 }

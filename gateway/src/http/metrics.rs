@@ -60,23 +60,30 @@ impl MetricsPage {
             }
             all.register(name, help, gauges);
         };
-        gauge("held_clips", "Clips claimed and not handed out", &|pool| {
-            pool.buffer.count()
-        });
-        gauge("audio_bytes", "Audio in memory", &|pool| {
-            pool.buffer.audio_bytes()
-        });
+        gauge(
+            "held_clips",
+            "Clips claimed and not handed out. They are not in the pool's stock",
+            &|pool| pool.buffer.count(),
+        );
+        gauge(
+            "audio_bytes",
+            "Audio in memory: held clips and, without Redis, open challenges",
+            &|pool| pool.buffer.audio_bytes(),
+        );
         gauge(
             "audio_limit_bytes",
-            "The audio at which claiming stops",
+            "`spec.gateway.audioMemoryMiB`, at which claiming stops",
             &|pool| pool.buffer.audio_limit_bytes,
         );
-        gauge("store_up", "Whether the store answers", &|pool| {
-            pool.is_store_up.load(Relaxed).into()
-        });
+        gauge(
+            "store_up",
+            "Whether the last listing of revoked revisions succeeded within 3 s",
+            &|pool| pool.is_store_up.load(Relaxed).into(),
+        );
         gauge(
             "work",
-            "Hashes that a clip costs a client with no failures",
+            "Hashes that a clip costs a client with no failures: `spec.gateway.work`, or up to 8 \
+             times that as stock falls",
             &|pool| work::price(self.base_work, 0, pool.buffer.scarcity()) as usize,
         );
     }
@@ -86,10 +93,15 @@ impl MetricsPage {
         (self.metrics).register_overall(all, has_levels, self.has_calls);
         let gauge = |holds: bool| ConstGauge::new(i64::from(holds));
         let is_state_up = self.state.epoch().is_ok();
-        all.register("state_up", "Whether Redis answers", gauge(is_state_up));
+        all.register(
+            "state_up",
+            "0 while Redis does not answer, and otherwise 1",
+            gauge(is_state_up),
+        );
         all.register(
             "config_valid",
-            "Whether the keys and sites files are in use",
+            "0 while the keys or sites file is unusable and the last good ones stand in, and \
+             otherwise 1",
             gauge(self.config.is_valid()),
         );
     }

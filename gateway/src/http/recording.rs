@@ -34,7 +34,7 @@ struct SpokenAttempt {
     /// Opus in WebM, Ogg or MP4, AAC in MP4, or WAV: at most 4 MiB and 20 s.
     #[schema(format = Binary)]
     recording: String,
-    /// As JSON.
+    /// What the visitor did on the page, for the suspicion score. Send it as JSON.
     trace: Option<Vec<Event>>,
 }
 

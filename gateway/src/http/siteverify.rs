@@ -34,7 +34,8 @@ struct VerifyRequest {
     secret: String,
     /// The token from the widget.
     response: String,
-    /// A retry with the same key gets the same success. Use a new UUID for each form submitted.
+    /// A retry with the same key succeeds again, until the token expires. Make a new UUID for each
+    /// form submitted: a key derived from the token would let it be replayed.
     idempotency_key: Option<String>,
     /// If given, it must be the secret's site key.
     sitekey: Option<String>,
@@ -42,9 +43,24 @@ struct VerifyRequest {
     remoteip: Option<String>,
 }
 
+/// Whether a token is good.
+///
+/// | Error code | Means |
+/// |---|---|
+/// | `missing-input-secret` | There is no secret |
+/// | `invalid-input-secret` | No site has that secret |
+/// | `sitekey-secret-mismatch` | `sitekey` is not the secret's |
+/// | `missing-input-response` | There is no token |
+/// | `invalid-input-response` | The token is damaged, or is another site's |
+/// | `timeout-or-duplicate` | The token has expired or is spent, or the gateway has lost its state |
+/// | `expired-input-response`, `already-seen-response` | The same, on hCaptcha's path |
+/// | `bad-request` | The body cannot be parsed, or a field has two values |
+/// | `internal-error` | The gateway cannot reach its state. Retry with the same `idempotency_key` |
 #[derive(Serialize, ToSchema)]
 struct Verification {
+    /// Whether the token is good. It is then spent.
     success: bool,
+    /// Why the token is not good.
     #[serde(rename = "error-codes", skip_serializing_if = "Option::is_none")]
     error_codes: Option<Vec<&'static str>>,
     #[serde(flatten)]
@@ -57,7 +73,9 @@ struct Solved {
     challenge_ts: String,
     /// The host of the page that it was solved on.
     hostname: String,
+    /// The `action` that the page gave.
     action: String,
+    /// The `cdata` that the page gave.
     cdata: String,
     /// Suspicion, from 0 to 1. reCAPTCHA's path leaves it out, since its scores run the other way.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -80,12 +80,12 @@ impl Collector for Metrics {
             ),
             (
                 "operator_gpus_in_use",
-                "GPUs that unfinished Jobs ask for.",
+                "GPUs that unfinished Jobs ask for. Only the leader reports it.",
                 in_use,
             ),
             (
                 "operator_gpus_limit",
-                "The cap on GPUs.",
+                "The chart's `maxGPUs`. Only the leader reports it, and only with a cap.",
                 leader.as_ref().and_then(|leader| leader.gpu_limit()),
             ),
         ] {

@@ -12,32 +12,105 @@ use prometheus_client::metrics::gauge::ConstGauge;
 use super::figures::{Figures, Series};
 use super::strength;
 
-#[rustfmt::skip]
 const GAUGES: [Series; 15] = [
-    ("stock_clips", "Unclaimed clips.", |f| Some(f.stock?.clips.into())),
-    ("target_clips", "The pool's size.", |f| Some(f.size.into())),
-    ("in_flight_clips", "Clips that Jobs have yet to deliver.", |f| Some(f.stock?.in_flight.into())),
-    ("oldest_clip_age_seconds", "Age of the oldest unclaimed clip.", oldest_clip_age_seconds),
-    ("refresh_interval_seconds", "The age at which clips expire.", |f| Some(f.refresh_interval_seconds)),
-    ("use_rate_clips_per_second", "Recent rate of claims.", |f| Some(f.stock?.used_per_second)),
-    ("time_to_empty_seconds", "Stock over the rate of use.", time_to_empty_seconds),
-    ("ready", "Whether the pool is Ready.", |f| Some(f.is_ready.into())),
-    ("stalled", "Whether the pool is Stalled.", |f| Some(f.is_stalled.into())),
-    ("suspended", "Whether the pool is suspended.", |f| Some(f.is_suspended.into())),
-    ("ready_listeners", "Listener pods that are ready.", |f| f.ready_listeners.map(f64::from)),
-    ("last_job_gpu_utilization_ratio", "Mean GPU use.", |f| f.last_gpu.mean_utilization),
-    ("last_job_gpu_memory_bytes", "Peak GPU memory.", |f| f.last_gpu.peak_memory_bytes),
-    ("last_job_gpu_temperature_celsius", "Peak GPU temperature.", |f| f.last_gpu.peak_temperature_celsius),
-    ("last_job_gpu_power_watts", "Mean GPU power.", |f| f.last_gpu.mean_power_watts),
+    (
+        "stock_clips",
+        "Unclaimed clips. Absent while the store cannot be read.",
+        |f| Some(f.stock?.clips.into()),
+    ),
+    ("target_clips", "The pool's `spec.size`.", |f| {
+        Some(f.size.into())
+    }),
+    (
+        "in_flight_clips",
+        "Clips that unfinished Jobs have yet to deliver. Absent while the store cannot be read.",
+        |f| Some(f.stock?.in_flight.into()),
+    ),
+    (
+        "oldest_clip_age_seconds",
+        "Age of the oldest unclaimed clip. Absent if there is none, or the store cannot be read.",
+        oldest_clip_age_seconds,
+    ),
+    (
+        "refresh_interval_seconds",
+        "The age at which clips expire.",
+        |f| Some(f.refresh_interval_seconds),
+    ),
+    (
+        "use_rate_clips_per_second",
+        "The rate of claims over the last 10 minutes. Absent while the store cannot be read.",
+        |f| Some(f.stock?.used_per_second),
+    ),
+    (
+        "time_to_empty_seconds",
+        "Stock divided by the rate of use, ignoring refills. Absent if nothing is being claimed, \
+         or the store cannot be read.",
+        time_to_empty_seconds,
+    ),
+    ("ready", "Whether the pool is Ready.", |f| {
+        Some(f.is_ready.into())
+    }),
+    ("stalled", "Whether the pool is Stalled.", |f| {
+        Some(f.is_stalled.into())
+    }),
+    ("suspended", "Whether the pool is suspended.", |f| {
+        Some(f.is_suspended.into())
+    }),
+    (
+        "ready_listeners",
+        "Listener pods that are ready. Absent unless the pool should have some, and while they \
+         cannot be counted.",
+        |f| f.ready_listeners.map(f64::from),
+    ),
+    (
+        "last_job_gpu_utilization_ratio",
+        "Mean GPU use of the last Job that had GPU readings.",
+        |f| f.last_gpu.mean_utilization,
+    ),
+    (
+        "last_job_gpu_memory_bytes",
+        "Peak GPU memory of the last Job that had GPU readings.",
+        |f| f.last_gpu.peak_memory_bytes,
+    ),
+    (
+        "last_job_gpu_temperature_celsius",
+        "Peak GPU temperature of the last Job that had GPU readings.",
+        |f| f.last_gpu.peak_temperature_celsius,
+    ),
+    (
+        "last_job_gpu_power_watts",
+        "Mean GPU power of the last Job that had GPU readings.",
+        |f| f.last_gpu.mean_power_watts,
+    ),
 ];
 
-#[rustfmt::skip]
 const COUNTERS: [Series; 5] = [
-    ("clips_attempted", "Clips that finished Jobs perturbed.", |f| Some(f.attempted)),
-    ("clips_admitted", "Clips that finished Jobs admitted.", |f| Some(f.admitted)),
-    ("generation_seconds", "Pod time that finished Jobs spent generating.", |f| Some(f.generation_seconds)),
-    ("gpu_seconds", "GPU time of finished Jobs.", |f| Some(f.gpu_seconds)),
-    ("gpu_energy_joules", "GPU energy of finished Jobs.", |f| Some(f.gpu_joules)),
+    (
+        "clips_attempted",
+        "Clips that finished Jobs perturbed.",
+        |f| Some(f.attempted),
+    ),
+    (
+        "clips_admitted",
+        "Clips that finished Jobs admitted: no target solved them, and they reached the STOI \
+         floor.",
+        |f| Some(f.admitted),
+    ),
+    (
+        "generation_seconds",
+        "Pod time that finished Jobs spent generating.",
+        |f| Some(f.generation_seconds),
+    ),
+    (
+        "gpu_seconds",
+        "GPU time of finished Jobs, including evaluation and retraining.",
+        |f| Some(f.gpu_seconds),
+    ),
+    (
+        "gpu_energy_joules",
+        "GPU energy of finished Jobs, including evaluation and retraining.",
+        |f| Some(f.gpu_joules),
+    ),
 ];
 
 const JOB_RESULTS: [(JobResult, &str); 4] = [
@@ -80,7 +153,7 @@ pub fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::
     }
     let mut family = encoder.encode_descriptor(
         "jobs",
-        "Finished generation Jobs.",
+        "Finished generation Jobs. A `failed` one is retried, and a `refused` one is not.",
         None,
         MetricType::Counter,
     )?;

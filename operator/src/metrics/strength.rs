@@ -15,20 +15,69 @@ use super::figures::{Figures, Series};
 const MOST_JUDGES: usize = 32;
 const LONGEST_NAME: usize = 160;
 
-#[rustfmt::skip]
 pub const GAUGES: [Series; 12] = [
-    ("sroa_ratio", "Share of clips that any judge solves.", |f| report(f)?.known_sroa()),
-    ("sroa_lower_ratio", "Lower end of its 95% interval.", |f| Some(rate(f)?.lower)),
-    ("sroa_upper_ratio", "Upper end of its 95% interval.", |f| Some(rate(f)?.upper)),
-    ("max_sroa_ratio", "The pool's maxSRoA.", |f| is_measured(f).then_some(f.strength.max_sroa)),
-    ("sroa_unknown", "Whether the SRoA is unknown.", |f| is_measured(f).then(|| rate(f).is_none().into())),
-    ("drifted", "Whether the SRoA is clearly above maxSRoA.", drifted),
-    ("evaluation_clips", "Clips that the last evaluation attacked.", |f| Some(report(f)?.clips.into())),
-    ("evaluation_age_seconds", "Time since the last evaluation.", evaluation_age_seconds),
-    ("evaluation_interval_seconds", "Time between evaluations.", |f| Some(f.strength.interval?.as_secs_f64())),
-    ("retraining", "Whether a retraining Job runs.", |f| Some(f.strength.is_retraining.into())),
-    ("retraining_budget_left", "Unprompted retrainings that may still start.", |f| f.strength.budget_left.map(f64::from)),
-    ("last_retraining_promoted", "Whether the last candidate was promoted.", |f| f.strength.was_promoted.map(f64::from)),
+    (
+        "sroa_ratio",
+        "The SRoA: how often the judges pass a whole challenge. Absent while it is unknown.",
+        |f| report(f)?.known_sroa(),
+    ),
+    (
+        "sroa_lower_ratio",
+        "Lower end of the SRoA's 95% Wilson interval. Absent while the SRoA is unknown.",
+        |f| Some(rate(f)?.lower),
+    ),
+    (
+        "sroa_upper_ratio",
+        "Upper end of the SRoA's 95% Wilson interval. Absent while the SRoA is unknown.",
+        |f| Some(rate(f)?.upper),
+    ),
+    (
+        "max_sroa_ratio",
+        "The pool's `maxSRoA`, or its default. Absent with neither an interval nor an \
+         evaluation.",
+        |f| is_measured(f).then_some(f.strength.max_sroa),
+    ),
+    (
+        "sroa_unknown",
+        "1 if there is no evaluation, a judge was down, or no judge solves clean speech. Absent \
+         with neither an interval nor an evaluation.",
+        |f| is_measured(f).then(|| rate(f).is_none().into()),
+    ),
+    (
+        "drifted",
+        "1 if the SRoA's whole interval is above `maxSRoA`, even with a judge down. A sample too \
+         small to decide gives 0. Absent while the `Drifted` condition is unknown.",
+        drifted,
+    ),
+    (
+        "evaluation_clips",
+        "Clips that the last evaluation attacked. Absent with no evaluation.",
+        |f| Some(report(f)?.clips.into()),
+    ),
+    (
+        "evaluation_age_seconds",
+        "Time since the last evaluation ended. Absent with no evaluation.",
+        evaluation_age_seconds,
+    ),
+    (
+        "evaluation_interval_seconds",
+        "Time between evaluations. Absent for a pool that is evaluated only on request.",
+        |f| Some(f.strength.interval?.as_secs_f64()),
+    ),
+    ("retraining", "Whether a retraining Job runs.", |f| {
+        Some(f.strength.is_retraining.into())
+    }),
+    (
+        "retraining_budget_left",
+        "`spec.retraining.budget`, less the retrainings that ended within 7 days. Absent without \
+         `spec.retraining`.",
+        |f| f.strength.budget_left.map(f64::from),
+    ),
+    (
+        "last_retraining_promoted",
+        "Whether the last candidate was promoted. Absent until a retraining has reported.",
+        |f| f.strength.was_promoted.map(f64::from),
+    ),
 ];
 
 fn report(figures: &Figures) -> Option<&EvaluationReport> {
@@ -55,7 +104,8 @@ fn evaluation_age_seconds(figures: &Figures) -> Option<f64> {
 }
 
 pub fn encode_judges(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Result {
-    let help = "Share of clips that one judge solves.";
+    let help = "Share of single clips that one judge solves, for up to 32 judges. Absent for a \
+                judge that is down, is untrained or fails on clean speech.";
     let mut family =
         encoder.encode_descriptor("judge_sroa_ratio", help, None, MetricType::Gauge)?;
     for pool in pools {

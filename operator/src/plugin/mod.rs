@@ -33,29 +33,49 @@ pub struct Cli {
 enum Command {
     /// List pools, or show one in full
     Status {
+        /// The pool to show in full
         name: Option<String>,
         /// List the pools of every namespace
         #[arg(short = 'A', long, conflicts_with = "name")]
         all_namespaces: bool,
     },
     /// Replace every clip, without running dry
-    Refresh { name: String },
+    Refresh {
+        /// The pool's name
+        name: String,
+    },
     /// Look at the pool now, and retry a failed Job
-    Reconcile { name: String },
+    Reconcile {
+        /// The pool's name
+        name: String,
+    },
     /// Measure the pool's SRoA now
-    Evaluate { name: String },
+    Evaluate {
+        /// The pool's name
+        name: String,
+    },
     /// Retrain the targets now, whatever the cool-down and the budget
-    Retrain { name: String },
+    Retrain {
+        /// The pool's name
+        name: String,
+    },
     /// Withdraw a revision's clips at once, and restock
     Revoke {
+        /// The pool's name
         name: String,
-        /// [default: the current revision]
+        /// The revision to withdraw [default: the current revision]
         revision: Option<String>,
     },
     /// Stop Jobs, and leave the store as it is
-    Suspend { name: String },
+    Suspend {
+        /// The pool's name
+        name: String,
+    },
     /// Undo suspend
-    Resume { name: String },
+    Resume {
+        /// The pool's name
+        name: String,
+    },
     /// Print a completion script for `kubectl-captchapool`
     Completion { shell: clap_complete::Shell },
     /// Answers kubectl's own completion, through `kubectl_complete-captchapool`

@@ -24,7 +24,9 @@ pub const COMPONENTS: [Component; 4] = [
                 Aggregate them by `namespace` and `pool`, since a change of leader changes the \
                 other labels and starts the counters again.\n\n\
                 A pool's counters grow in one step when a Job ends, so use ranges longer than a \
-                Job.\nThey leave out the work of a pod that was preempted or cancelled.",
+                Job.\nThey leave out the work of a pod that was preempted or cancelled.\n\n\
+                An evaluation counts only if it is of the current revision, under the current \
+                `spec.evaluation`.\nWhile the store cannot be read, its last figures stand.",
     },
     Component {
         name: "generator",

@@ -20,7 +20,8 @@ struct Command {
     about: String,
     usage: String,
     subcommands: Vec<[String; 2]>,
-    flags: Vec<Row>,
+    /// Each with the heading of its group in the help, if that is not the usual one.
+    flags: Vec<(String, Row)>,
 }
 
 #[test]
@@ -33,7 +34,8 @@ fn the_flags_page_is_current() {
 
 fn describe_program(program: &str) -> String {
     let commands = read(program);
-    let all = || commands.iter().flat_map(|command| &command.flags);
+    let flags = commands.iter().flat_map(|command| &command.flags);
+    let all = || flags.clone().map(|(_, row)| row);
     let mut shared: Vec<Row> = Vec::new();
     for row in all().filter(|row| long_name(row).is_some()) {
         if all().filter(|other| *other == row).count() >= LEAST_TO_SHARE && !shared.contains(row) {
@@ -52,15 +54,19 @@ fn describe_program(program: &str) -> String {
 
 fn describe(command: &Command, shared: &[Row], shared_heading: &str) -> String {
     let Command { name, usage, .. } = command;
-    let (shared, own): (Vec<Row>, Vec<Row>) =
-        (command.flags.iter().cloned()).partition(|row| shared.contains(row));
+    let (shared, own): (Vec<_>, Vec<_>) =
+        (command.flags.iter()).partition(|(_, row)| shared.contains(row));
     let level = if name.contains(' ') { "###" } else { "##" };
     let mut text = format!("{level} {name}\n\n{}", paragraph(&command.about));
     text += &format!("```text\n{usage}\n```\n\n");
     text += &table(["Subcommand", "Description"], &command.subcommands);
-    text += &table(TITLES, &own);
+    for group in own.chunk_by(|(one, _), (other, _)| one == other) {
+        let rows: Vec<Row> = group.iter().map(|(_, row)| row.clone()).collect();
+        text += &(paragraph(&group[0].0) + &table(TITLES, &rows));
+    }
     if !shared.is_empty() {
-        let names: Vec<String> = shared.iter().filter_map(long_name).map(code).collect();
+        let names = shared.iter().filter_map(|(_, row)| long_name(row));
+        let names: Vec<String> = names.map(code).collect();
         let label = link("Shared flags", shared_heading);
         text += &format!("{label}: {}.\n\n", names.join(", "));
     }
@@ -93,7 +99,10 @@ fn read(name: &str) -> Vec<Command> {
                 command.subcommands.push(row);
                 children.push(child);
             }
-            _ => command.flags.push(row(item, description)),
+            ("Arguments:" | "Options:", _) => {
+                command.flags.push((String::new(), row(item, description)));
+            }
+            _ => command.flags.push((heading.into(), row(item, description))),
         }
     }
     // Side by side, since the generator takes a while to load libtorch.

@@ -8,8 +8,9 @@ use captchapool_tests::reference::series::COMPONENTS;
 use serde_json::Value;
 
 const ABOUT: &str = "Each component serves its series at `/metrics`. Outside Kubernetes, give the \
-    generator, the gateway or the listener\n`--metrics-listen`. A histogram has the usual \
-    `_bucket`, `_sum` and `_count` series.\n\n";
+    generator, the gateway or the listener\n`--metrics-listen`.\n\n\
+    A gauge that says whether something holds is 1 or 0.\n\
+    A histogram has the usual `_bucket`, `_sum` and `_count` series.\n\n";
 
 #[test]
 fn the_metrics_page_has_every_component_and_the_current_alerts() {

@@ -43,14 +43,20 @@ pub type Trace = Vec<Event>;
 pub struct Behaviour {
     /// Clicks, keys and pastes.
     pub actions: u32,
+    /// Clicks.
     pub clicks: u32,
+    /// Key presses.
     pub keys: u32,
-    /// From each action to the next. The wait for the first says nothing: a bot needs time to listen too.
+    /// The mean time from each action to the next. The wait for the first is left out, since a bot
+    /// needs time to listen too.
     pub mean_interval_ms: u32,
+    /// The standard deviation of the time from each action to the next.
     pub interval_deviation_ms: u32,
     /// The median distance of the times between keys from their median, as a percentage of that.
     pub key_variation_percent: u32,
+    /// Moves of the mouse.
     pub moves: u32,
+    /// How far the mouse moved, in CSS pixels.
     pub movement_px: u32,
     /// The entropy of the turns between moves, as a percentage of the most that there can be.
     pub turn_entropy_percent: u32,
