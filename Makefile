@@ -25,7 +25,7 @@ ROUNDS ?= 1
 PARTS ?= speed memory strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
-.PHONY: widget node licences redis demo drift-demo test build setup models services peer lint crd docs promises reference bench dist cluster cluster-stop
+.PHONY: widget node licences redis demo drift-demo test check test-tools build-tests build setup models services peer lint crd docs promises reference bench dist cluster cluster-stop
 
 demo: build
 	$(GENERATOR) generate -f examples/default.yaml --store target/demo/store --count $(COUNT) \
@@ -40,11 +40,23 @@ drift-demo: models services
 	$(PROGRAMS)/drift-demo target/drift-demo $(ROUNDS)
 
 # What a user must install by hand comes first, so that its absence stops make before the long builds.
-test: node services models redis
-	@scripts/setup-packages.sh ffmpeg taskset=util-linux chromium sipp=sip-tester
+test: node setup test-tools services build-tests models redis
+	@scripts/setup-packages.sh taskset=util-linux chromium sipp=sip-tester
+	scripts/test.sh default $(CARGO_FLAGS)
+
+# The lints, and every test that needs no model or service.
+check: lint test-tools build-tests
+	scripts/test.sh check $(CARGO_FLAGS)
+
+test-tools:
+	@scripts/setup-cargo-tool.sh cargo-nextest 0.9.132
+	@scripts/setup-packages.sh ffmpeg
 	@scripts/setup-python.sh clients gateway/tests/clients/requirements.txt
 	@scripts/setup-packages.sh --unpack promtool=prometheus
-	cargo test $(CARGO_FLAGS) --no-fail-fast
+	@scripts/setup-tools.sh helm
+
+build-tests: setup
+	cargo build $(CARGO_FLAGS) --all-targets
 
 build: setup
 	cargo build $(CARGO_FLAGS)
@@ -83,7 +95,7 @@ lint: node setup licences
 	npm run --silent bundle | cmp - gateway/widget/widget.js || { echo "Run make widget." >&2; exit 1; }
 
 licences:
-	@scripts/setup-deny.sh
+	@scripts/setup-cargo-tool.sh cargo-deny 0.19.0
 	$(CAPTCHAPOOL_CACHE)/bin/cargo-deny --locked check licenses sources
 
 node:

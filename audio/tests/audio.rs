@@ -87,10 +87,9 @@ fn every_format_rate_depth_and_channel_count_gives_the_same_speech() {
 }
 
 #[test]
+#[ignore = "needs recordings"]
 fn every_wav_header_layout_is_read() {
-    let Some(folder) = recordings("wav-formats") else {
-        return;
-    };
+    let folder = recordings("wav-formats");
     for file in std::fs::read_dir(folder).unwrap() {
         let path = file.unwrap().path();
         let decoded = decode(std::fs::read(&path).unwrap(), 10);

@@ -259,10 +259,9 @@ fn denoisers_lower_noise_added_to_synthesised_speech() {
 }
 
 #[test]
+#[ignore = "needs recordings"]
 fn denoisers_lower_noise_added_to_human_speech() {
-    let Some(folder) = recordings("librispeech") else {
-        return;
-    };
+    let folder = recordings("librispeech");
     let recording = read(&folder.join("1188/133604/1188-133604-0006.flac"));
     assert_denoisers_lower_noise(&to_f32(&to_level(&recording, 900.0)));
 }

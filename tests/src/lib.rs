@@ -4,22 +4,27 @@ pub mod browser;
 pub mod cluster;
 pub mod gateway;
 pub mod help;
+pub mod judge;
+mod miniature;
+mod ports;
 pub mod promises;
 pub mod proxy;
 pub mod redis;
 pub mod reference;
 pub mod s3;
 pub mod scrape;
+mod server;
 mod service;
 pub mod spec_cases;
 
+pub use miniature::write_miniature;
+pub use ports::free_port;
+pub use server::Server;
 pub use service::Service;
 
-use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use proptest::test_runner::{Config, RngSeed};
@@ -50,31 +55,21 @@ pub fn in_cache(path: &str) -> PathBuf {
     Path::new(&cache.expect("run `make test`, or source scripts/env.sh")).join(path)
 }
 
-/// A folder of real recordings, which are not part of the repository. Without it the caller is to
-/// return, and this says so past the test runner's capture.
-pub fn recordings(folder: &str) -> Option<PathBuf> {
-    use std::io::Write;
-    let data =
-        std::env::var_os("CAPTCHAPOOL_DATA").map_or(in_repo("../shared/data"), PathBuf::from);
-    let path = data.join(folder);
-    if !path.is_dir() {
-        let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        let notice = format!("SKIPPED {test}: it needs {}\n", path.display());
-        std::io::stderr().write_all(notice.as_bytes()).ok();
-    }
-    path.is_dir().then_some(path)
-}
-
-/// For TCP and UDP. It lies below the ports that the kernel and the gateway's RTP take at random, so
-/// it stays free until it is used. The three before it are not handed out, since SIPp takes a block.
-pub fn free_port() -> u16 {
-    static NEXT: LazyLock<AtomicU32> = LazyLock::new(|| (std::process::id() * 97).into());
-    let mut ports = (0..2500).map(|_| 10_003 + 4 * (NEXT.fetch_add(1, Relaxed) % 2499) as u16);
-    let is_free = |port: &u16| {
-        let address = ("127.0.0.1", *port);
-        TcpListener::bind(address).is_ok() && UdpSocket::bind(address).is_ok()
-    };
-    ports.find(is_free).expect("loopback has a free port")
+/// A folder of real recordings, which are not part of the repository. A test that calls this is
+/// marked `#[ignore = "needs recordings"]`, and `make test` runs it where they are.
+#[track_caller]
+pub fn recordings(folder: &str) -> PathBuf {
+    let data = std::env::var_os("CAPTCHAPOOL_DATA").filter(|data| !data.is_empty());
+    // Tests run in their crates' folders, and a relative path is meant from the checkout.
+    let path = in_repo("")
+        .join(data.unwrap_or("../shared/data".into()))
+        .join(folder);
+    assert!(
+        path.read_dir().is_ok_and(|files| files.count() > 0),
+        "{} has no recordings; set CAPTCHAPOOL_DATA",
+        path.display()
+    );
+    path
 }
 
 /// Polls until `probe` gives a value, and panics with `what` after `seconds`.

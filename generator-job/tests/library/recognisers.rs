@@ -105,10 +105,9 @@ fn padding_changes_no_state_gradient_or_transcript() {
 }
 
 #[test]
+#[ignore = "needs recordings"]
 fn real_speech_is_transcribed() {
-    let Some(folder) = recordings("librispeech/121/127105") else {
-        return;
-    };
+    let folder = recordings("librispeech/121/127105");
     let transcripts = std::fs::read_to_string(folder.join("121-127105.trans.txt")).unwrap();
     let lines = transcripts
         .lines()

@@ -33,7 +33,9 @@ fn desk_for(design: &str) -> Desk {
     let example = std::fs::read(in_repo(&format!("examples/{design}.yaml"))).unwrap();
     let challenge = parse_manifest(&example).unwrap().spec.challenge;
     let source = json!({"synthesized": {"voices": ["en_US-ljspeech-medium", "en_US-john-medium"]}});
-    let desk = Desk::new(json!({"challenge": challenge, "source": source}));
+    let desk = Desk::new(
+        json!({"challenge": challenge, "source": source, "perturbation": {"alpha": 350}}),
+    );
     if design == "categories" {
         write_sounds(&desk);
         desk.edit(json!({"source": {"synthesized": null, "corpus": {"uri": "sounds"}}}));
@@ -112,10 +114,9 @@ fn a_recogniser_that_knows_the_vocabulary_solves_clean_sums_and_the_guess_is_a_f
 }
 
 #[test]
+#[ignore = "needs recordings"]
 fn the_bot_and_the_network_learn_recorded_digits() {
-    let Some(digits) = recordings("digits") else {
-        return;
-    };
+    let digits = recordings("digits");
     let desk = Desk::new(json!({
         "challenge": {"design": "Digits", "spokenInstructions": false, "digits": {"stage": 1}},
         "source": {"corpus": {"uri": digits}},

@@ -1,32 +1,25 @@
 //! A transcription service is played by a server that speaks its protocol and hears nothing.
 
-use std::net::TcpListener;
 use std::time::{Duration, Instant};
 
 use axum::http::{HeaderMap, StatusCode};
 use axum::routing::post;
 use bytes::Bytes;
+use captchapool_tests::{Server, free_port};
 use parking_lot::Mutex;
-use tokio::runtime::Runtime;
 
 use crate::*;
 
 const KEY: &str = "sk-never-shown";
 
 struct Transcriber {
-    url: String,
+    server: Server,
     requests: Arc<Mutex<Vec<Instant>>>,
-    _runtime: Runtime,
 }
 
 impl Transcriber {
     /// `status` is given each request's number.
     fn start(says: String, status: fn(usize) -> u16) -> Self {
-        let (runtime, listener) = (
-            Runtime::new().unwrap(),
-            TcpListener::bind("127.0.0.1:0").unwrap(),
-        );
-        let url = format!("http://{}/v1", listener.local_addr().unwrap());
         let requests = Arc::new(Mutex::new(Vec::new()));
         let log = Arc::clone(&requests);
         let answer = move |headers: HeaderMap, body: Bytes| async move {
@@ -47,19 +40,13 @@ impl Transcriber {
             )
         };
         let routes = axum::Router::new().route("/v1/audio/transcriptions", post(answer));
-        listener.set_nonblocking(true).unwrap();
-        runtime.spawn(async {
-            axum::serve(tokio::net::TcpListener::from_std(listener).unwrap(), routes).await
-        });
-        Self {
-            url,
-            requests,
-            _runtime: runtime,
-        }
+        let server = Server::start(free_port(), routes);
+        Self { server, requests }
     }
 
     fn evaluate(&self, desk: &Desk) -> (Ran, Value) {
-        let endpoint = json!({"url": self.url, "model": "ears-1", "apiKeySecretRef": {"name": "key"}, "requestsPerMinute": 600});
+        let url = format!("{}/v1", self.server.url);
+        let endpoint = json!({"url": url, "model": "ears-1", "apiKeySecretRef": {"name": "key"}, "requestsPerMinute": 600});
         desk.edit(
             json!({"evaluation": {"endpoints": [endpoint], "cleanUps": "None", "snapToGrammar": false, "maxSRoA": 0.9}}),
         );

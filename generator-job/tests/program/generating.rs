@@ -5,21 +5,51 @@ use captchapool_tests::s3::S3Server;
 
 use crate::*;
 
+/// Within epsilon, with at most half of it as the RMS. Sign steps would give nearly all of it.
+#[track_caller]
+fn assert_shaped(desk: &Desk, clip: &Clip) {
+    let file =
+        |suffix| std::fs::read(desk.path(&format!("audition/{}.{suffix}", clip.id))).unwrap();
+    assert_eq!(clip.wav, file("wav"));
+    let [served, clean] = ["wav", "clean.wav"].map(|suffix| decode(file(suffix), 25).unwrap());
+    assert!((rms(&clean) - 1800.0).abs() < 5.0 && clip.stoi >= 0.85);
+    let change = Vec::from_iter(served.iter().zip(&clean).map(|(a, b)| (a - b).abs()));
+    let peak = change.iter().copied().fold(0.0, f32::max);
+    assert!((175.0..=350.0).contains(&peak), "{peak}");
+    assert!((75.0..175.1).contains(&rms(&change)), "{}", rms(&change));
+}
+
+/// The judge solves a few synthesised sentences by chance, so the speech is fixed. Of this one it
+/// gets every word right until it is perturbed, and then hardly any.
 #[test]
-fn the_default_recipe_makes_synthesised_clips_that_a_held_out_whisper_does_not_solve() {
+fn the_default_recipe_hides_most_words_from_a_held_out_whisper() {
     let desk = Desk::new(json!({}));
     desk.write(
         "pool.yaml",
         std::fs::read(in_repo("examples/default.yaml")).unwrap(),
     );
-    let ran = desk.run("--count 2 --audition audition --judge --json --log-format json");
+    desk.link_corpus("spoken");
+    let summary = desk.json("generate --corpus spoken --count 1 --audition audition --judge");
+    let judge = &summary["recognisers"][3];
+    assert_eq!(judge["name"], "openai/whisper-small");
+    assert_eq!(judge["solvedClean"], summary["attempted"]);
+    assert_eq!(judge["solvedAdmitted"], 0);
+    assert!(
+        judge["wordErrorRate"].as_f64().unwrap() > 0.4,
+        "{summary:#}"
+    );
+    assert_shaped(&desk, &desk.stored()[0]);
+}
+
+#[test]
+fn sentences_are_synthesised_and_shaped_by_default_and_no_answer_is_shown() {
+    let desk = Desk::new(json!({"perturbation": {"steps": 18}, "admission": null}));
+    let ran = desk.run("--count 2 --audition audition --json --log-format json");
     let logs = ran.stderr.clone();
     let printed = ran.ok();
     let summary: Value = serde_json::from_str(&printed).unwrap();
     hold_json("generator generate", &summary);
     assert_eq!(summary["admitted"], 2);
-    assert_eq!(summary["recognisers"][3]["name"], "openai/whisper-small");
-    assert_eq!(summary["recognisers"][3]["solvedAdmitted"], 0);
     assert!(
         logs.lines()
             .all(|line| serde_json::from_str::<Value>(line).is_ok()),
@@ -29,21 +59,7 @@ fn the_default_recipe_makes_synthesised_clips_that_a_held_out_whisper_does_not_s
     let stored = desk.stored();
     assert_eq!(stored.len(), 2);
     for clip in stored {
-        let file =
-            |suffix| std::fs::read(desk.path(&format!("audition/{}.{suffix}", clip.id))).unwrap();
-        assert_eq!(clip.wav, file("wav"));
-        let (served, clean) = (
-            decode(file("wav"), 25).unwrap(),
-            decode(file("clean.wav"), 25).unwrap(),
-        );
-        assert!((rms(&clean) - 1800.0).abs() < 5.0 && clip.stoi >= 0.85);
-        let peak = served
-            .iter()
-            .zip(&clean)
-            .map(|(a, b)| (a - b).abs() as u32)
-            .max();
-        assert!((175..=350).contains(&peak.unwrap()));
-
+        assert_shaped(&desk, &clip);
         let line = desk
             .auditioned()
             .into_iter()
@@ -60,7 +76,7 @@ fn the_default_recipe_makes_synthesised_clips_that_a_held_out_whisper_does_not_s
 
 #[test]
 fn bad_recordings_are_named_and_good_ones_are_not_reused_while_others_wait() {
-    let desk = Desk::new(json!({})).with_corpus(4);
+    let desk = Desk::new(json!({})).with_miniatures().with_corpus(4);
     desk.write("corpus/corrupt.wav", "RIFF and then nothing");
     desk.write("corpus/silent.wav", encode_wav(&[900; 32_000]).unwrap());
     desk.write(
@@ -134,7 +150,7 @@ fn the_corpus_the_model_and_the_pool_can_all_be_in_s3() {
 
 #[test]
 fn rotating_the_key_file_keeps_old_batches_readable() {
-    let desk = Desk::new(json!({})).with_corpus(2);
+    let desk = Desk::new(json!({})).with_miniatures().with_corpus(2);
     desk.run("--corpus corpus --count 1").ok();
     let old = desk.keys().active_id().to_owned();
     run(&mut desk.command("keys")).ok();
@@ -145,7 +161,7 @@ fn rotating_the_key_file_keeps_old_batches_readable() {
 
 #[test]
 fn threads_follow_the_cpus_that_the_process_may_use() {
-    let desk = Desk::new(json!({})).with_corpus(1);
+    let desk = Desk::new(json!({})).with_miniatures().with_corpus(1);
     let inner = desk.generate("--corpus corpus --count 1");
     let mut pinned = Command::new("taskset");
     pinned

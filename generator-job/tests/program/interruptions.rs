@@ -40,7 +40,7 @@ fn sigterm_stores_the_clips_that_are_done() {
 
 #[test]
 fn a_named_run_is_done_once_however_often_it_is_repeated() {
-    let desk = Desk::new(json!({})).with_corpus(1);
+    let desk = Desk::new(json!({})).with_miniatures().with_corpus(1);
     for name in ["a", "a", "b"] {
         desk.run(&format!("--corpus corpus --count 1 --run {name}"))
             .ok();

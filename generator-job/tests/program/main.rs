@@ -7,6 +7,7 @@ mod generating;
 mod gpu;
 mod grid;
 mod interruptions;
+mod learning;
 mod models;
 mod refusals;
 mod retraining;
@@ -21,7 +22,7 @@ use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
 use captchapool_tests::promises::hold_json;
 use captchapool_tests::{
-    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
+    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus, write_miniature,
 };
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -30,10 +31,10 @@ use tempfile::TempDir;
 struct Desk(TempDir);
 
 impl Desk {
-    /// With a cheap recipe that admits nearly everything, changed by `overrides`.
+    /// With the default method, cut down, and admitting nearly everything. `overrides` change that.
     fn new(overrides: Value) -> Self {
         let mut spec = json!({
-            "perturbation": {"steps": 2, "alpha": 350, "targets": ["openai/whisper-tiny"]},
+            "perturbation": {"steps": 2, "targets": ["openai/whisper-tiny"]},
             "admission": {"minSTOI": 0},
             "evaluation": {"judges": ["facebook/wav2vec2-base-960h"]},
             "storage": {"bucket": s3::BUCKET, "batchSize": 2},
@@ -49,11 +50,8 @@ impl Desk {
     fn stocked(overrides: Value, count: u32) -> Self {
         let desk = Self::new(json!({"perturbation": {"epsilon": 2, "steps": 1, "alpha": 2}}));
         desk.edit(overrides);
-        let mut command = desk.generate(&format!("--count {count}"));
-        run(command
-            .arg("--corpus")
-            .arg(in_repo("tests/fixtures/misheard")))
-        .ok();
+        desk.link_corpus("misheard");
+        desk.run(&format!("--corpus misheard --count {count}")).ok();
         desk
     }
 
@@ -78,6 +76,20 @@ impl Desk {
         self
     }
 
+    /// For a test that does not depend on what its target and its judge hear.
+    fn with_miniatures(self) -> Self {
+        write_miniature(&self.path("target"));
+        std::os::unix::fs::symlink("target", self.path("judge")).unwrap();
+        self.edit(json!({"perturbation": {"targets": ["./target"]}, "evaluation": {"judges": ["./judge"]}}));
+        self
+    }
+
+    /// Gives the folder `name` of `tests/fixtures` the same name here.
+    fn link_corpus(&self, name: &str) {
+        let fixture = in_repo("tests/fixtures").join(name);
+        std::os::unix::fs::symlink(fixture, self.path(name)).unwrap();
+    }
+
     /// The environment is cleared, so the program must find its own libraries.
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_captchapool-generator"));
@@ -91,6 +103,8 @@ impl Desk {
         command
             .env("CAPTCHAPOOL_MODEL_CACHE", in_cache("models"))
             .env("HF_HUB_OFFLINE", "1");
+        // By default libtorch's threads spin while they wait, on a core that another test could use.
+        command.env("OMP_WAIT_POLICY", "passive");
         s3::with_credentials(&mut command);
         command
     }

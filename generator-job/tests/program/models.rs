@@ -2,6 +2,7 @@ use axum::Router;
 use axum::extract::Path;
 use axum::http::StatusCode;
 use axum::routing::get;
+use captchapool_tests::{Server, free_port};
 
 use crate::*;
 
@@ -19,34 +20,29 @@ fn needing(model: &str) -> Desk {
 const FLAGS: &str = "--corpus corpus --count 1 --model-cache cache";
 
 /// Serves whisper-tiny's files on loopback under any name, in the hub's layout.
-fn hub(runtime: &tokio::runtime::Runtime) -> String {
+fn hub() -> Server {
     let file = async |Path((_, _, _, file)): Path<(String, String, String, String)>| {
         let body = std::fs::read(tiny_folder().join(file)).map_err(|_| StatusCode::NOT_FOUND);
         body.map(|body| ([("x-repo-commit", TINY_COMMIT)], body))
     };
     let routes = Router::new().route("/{org}/{name}/resolve/{commit}/{file}", get(file));
-    let listener = runtime
-        .block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))
-        .unwrap();
-    let address = listener.local_addr().unwrap();
-    runtime.spawn(axum::serve(listener, routes).into_future());
-    format!("http://{address}")
+    Server::start(free_port(), routes)
 }
 
 #[test]
 fn a_hub_model_is_downloaded_once_and_then_serves_offline() {
-    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let hub = hub();
     let desk = needing("team/own-whisper");
     let ran = run(desk
         .generate(FLAGS)
         .env("HF_HUB_OFFLINE", "0")
-        .env("HF_ENDPOINT", hub(&runtime)));
+        .env("HF_ENDPOINT", &hub.url));
     assert!(
         ran.stderr
             .contains(&format!("write team/own-whisper@{TINY_COMMIT} to pin it")),
         "{ran:?}"
     );
-    drop(runtime);
+    drop(hub);
     desk.run(FLAGS).ok();
     assert_eq!(desk.stored().len(), 2);
 }

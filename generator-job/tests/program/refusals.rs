@@ -16,7 +16,9 @@ fn a_bad_manifest_is_refused_before_anything_is_loaded_or_written() {
 
 #[test]
 fn a_run_that_admits_too_few_stops_and_says_why() {
-    let desk = Desk::new(json!({"admission": {"minSTOI": 1, "minRate": 0.6}})).with_corpus(2);
+    let desk = Desk::new(json!({"admission": {"minSTOI": 1, "minRate": 0.6}}))
+        .with_miniatures()
+        .with_corpus(2);
     let ran = desk
         .run("--corpus corpus --count 5")
         .fails(2, "too few clips pass admission: 0 of");

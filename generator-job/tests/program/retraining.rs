@@ -1,27 +1,76 @@
-use captchapool_tests::wait_until;
+use captchapool_tests::judge::{Origin, ScriptedJudge};
+use captchapool_tests::{free_port, wait_until};
 
 use crate::*;
 
-/// The judge hears nothing of these transcripts in any clip, so no canary is weaker.
+/// Its models hear nothing, so none of them can decide a promotion by chance.
 fn with_clips(overrides: Value, count: u32) -> Desk {
-    let desk = Desk::new(json!({"evaluation": {"cleanUps": "None"}, "retraining": {"epochs": 1}}))
-        .with_corpus(1);
+    let desk = Desk::new(json!({
+        "source": {"corpus": {"uri": "corpus"}},
+        "evaluation": {"cleanUps": "None", "snapToGrammar": false},
+        "retraining": {"epochs": 1, "clips": 1, "canaryClips": 1},
+        "storage": {"batchSize": 1},
+    }))
+    .with_miniatures()
+    .with_corpus(1);
     desk.edit(overrides);
-    desk.run(&format!("--corpus corpus --count {count}")).ok();
+    desk.run(&format!("--count {count}")).ok();
     desk
+}
+
+/// With a judge that solves only clean speech, until it is told otherwise.
+fn with_judge(count: u32) -> (Desk, ScriptedJudge) {
+    let desk = with_clips(json!({}), count);
+    let judge = ScriptedJudge::start(free_port(), desk.pool(), desk.keys(), "purple walrus 0");
+    desk.edit(json!({"evaluation": {"endpoints": [judge.endpoint()]}}));
+    (desk, judge)
+}
+
+fn drift(desk: &Desk, judge: &ScriptedJudge) {
+    judge.solves(|origin| *origin != Origin::Unstored);
+    assert_eq!(desk.json("evaluate --count 1")["verdict"], "Drifted");
+}
+
+/// `solved` is by the scripted judge, of the current clips and of the canary.
+#[track_caller]
+fn assert_outcome(report: &Value, promoted: bool, reason: &str, solved: [u32; 2]) {
+    let check = &report["canary"][1];
+    let found = ["current", "canary"].map(|form| check[form]["solved"].clone());
+    assert_eq!(found, solved, "{report:#}");
+    assert_eq!(report["promoted"], promoted, "{report:#}");
+    assert_eq!(report["version"].is_string(), promoted, "{report:#}");
+    assert!(
+        report["reason"].as_str().unwrap().contains(reason),
+        "{report:#}"
+    );
+}
+
+#[test]
+fn a_candidate_that_is_weaker_or_leaves_the_drift_unmended_is_not_promoted() {
+    let (desk, judge) = with_judge(4);
+    judge.solves(|origin| *origin == Origin::Unstored);
+    assert_outcome(&desk.json("retrain"), false, "canary is weaker", [0, 1]);
+    drift(&desk, &judge);
+    judge.solves(|_| true);
+    assert_outcome(
+        &desk.json("retrain"),
+        false,
+        "canary is no stronger",
+        [1, 1],
+    );
+    assert_eq!(desk.json("versions"), json!([]));
 }
 
 #[test]
 fn a_promoted_version_makes_a_new_revision_has_a_lineage_and_can_be_rolled_back() {
-    let desk = with_clips(json!({}), 2);
+    let (desk, judge) = with_judge(4);
+    drift(&desk, &judge);
     let first = desk.json("retrain --run a");
-    assert_eq!(
-        (&first["promoted"], &first["parent"]),
-        (&json!(true), &Value::Null),
-        "{first:#}"
-    );
+    assert_outcome(&first, true, "canary is stronger", [1, 0]);
+    assert_eq!(first["parent"], Value::Null);
     assert_eq!(desk.json("retrain --run a"), first);
     let second = desk.json("retrain");
+    assert_outcome(&second, true, "no judge had drifted", [0, 0]);
     assert_eq!(second["parent"], first["version"]);
     let versions = desk.json("versions");
     assert_eq!(
@@ -31,7 +80,7 @@ fn a_promoted_version_makes_a_new_revision_has_a_lineage_and_can_be_rolled_back(
 
     let revisions_after = |version: Value| {
         desk.edit(json!({"perturbation": {"targetVersion": version}}));
-        desk.run("--corpus corpus --count 1").ok();
+        desk.run("--count 1").ok();
         let batches = desk.wait(desk.pool().inventory()).unwrap().unclaimed;
         batches
             .into_iter()
@@ -44,8 +93,7 @@ fn a_promoted_version_makes_a_new_revision_has_a_lineage_and_can_be_rolled_back(
         [1, 2, 3]
     );
     desk.edit(json!({"perturbation": {"targetVersion": "0123456789ab"}}));
-    desk.run("--corpus corpus --count 1")
-        .fails(2, "0123456789ab");
+    desk.run("--count 1").fails(2, "0123456789ab");
 }
 
 #[test]
@@ -64,7 +112,10 @@ fn a_candidate_whose_canary_fails_is_not_promoted() {
 
 #[test]
 fn training_that_is_preempted_resumes_from_its_checkpoint() {
-    let desk = with_clips(json!({"retraining": {"epochs": 30}}), 2);
+    let desk = with_clips(
+        json!({"perturbation": {"targets": ["openai/whisper-tiny"]}, "retraining": {"epochs": 30}}),
+        2,
+    );
     let mut first = desk.start(desk.on_store("retrain"));
     wait_until("training", 120, || {
         first.log().contains("training openai/whisper-tiny")
@@ -85,10 +136,7 @@ fn training_that_is_preempted_resumes_from_its_checkpoint() {
 #[test]
 fn wav2vec2_is_retrained_like_whisper() {
     let targets = json!({"targets": ["facebook/wav2vec2-base-960h"]});
-    let desk = with_clips(
-        json!({"perturbation": targets, "evaluation": {"judges": ["openai/whisper-tiny"]}}),
-        2,
-    );
+    let desk = with_clips(json!({"perturbation": targets}), 2);
     let report = desk.json("retrain");
     assert_eq!(report["promoted"], true, "{report:#}");
     let (_, version) = desk.wait(desk.pool().versions()).unwrap().remove(0);

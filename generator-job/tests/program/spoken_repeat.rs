@@ -157,10 +157,9 @@ fn one_from_each(librispeech: &Path) -> Vec<(PathBuf, String)> {
 }
 
 #[test]
+#[ignore = "needs recordings"]
 fn voices_are_learnt_from_folders_and_a_person_gets_through_in_chromium() {
-    let Some(librispeech) = recordings("librispeech") else {
-        return;
-    };
+    let librispeech = recordings("librispeech");
     // Low, since so few lessons place the boundary only roughly.
     let challenge = json!({"design": "SpokenRepeat", "spokenRepeat": {"minHumanScore": 0.05}});
     let desk = Desk::new(json!({"challenge": challenge}));

@@ -21,7 +21,7 @@ use serde_json::{Value, json};
 
 use crate::proxy::Proxy;
 use crate::s3::S3Server;
-use crate::{Ran, in_repo, merge, run, search_path, wait_for};
+use crate::{Ran, free_port, in_repo, merge, run, search_path, wait_for, write_miniature};
 use control_plane::ControlPlane;
 use node::NodeAgent;
 
@@ -34,6 +34,8 @@ pub struct Cluster {
     pub s3: S3Server,
     /// A second way to the same S3 server, which the operator also allows.
     pub proxy: Proxy,
+    /// A port of loopback that the operator allows, on which a test may start a judge.
+    pub judge_port: u16,
     pub folder: PathBuf,
 }
 
@@ -46,10 +48,12 @@ impl Cluster {
             nodes: NodeAgent::start(&api, folder),
             s3: S3Server::start_on(s3_port),
             proxy: Proxy::start(s3_port),
+            judge_port: free_port(),
             folder: folder.to_owned(),
             control_plane,
             api,
         };
+        write_miniature(&folder.join("miniature"));
         cluster.create_namespace(OPERATOR_NAMESPACE);
         let runtime_class = json!({"metadata": {"name": "nvidia"}, "handler": "nvidia"});
         cluster
@@ -62,7 +66,9 @@ impl Cluster {
 
     /// Installs or upgrades the release, and waits for a leader.
     pub fn install(&self, chart: &Path, overrides: Value) {
-        let mut values = json!({"allowedEndpoints": [self.s3.endpoint(), self.proxy.endpoint()]});
+        let judge = format!("http://127.0.0.1:{}", self.judge_port);
+        let allowed = [self.s3.endpoint(), self.proxy.endpoint(), judge];
+        let mut values = json!({"allowedEndpoints": allowed});
         merge(&mut values, overrides);
         std::fs::write(self.folder.join("values.json"), values.to_string())
             .expect("it is writable");

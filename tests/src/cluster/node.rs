@@ -1,7 +1,7 @@
 //! The stand-in for kubelets. It registers a CPU node and a tainted node with two GPUs, and runs
 //! the pods that the real scheduler binds to them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -30,7 +30,7 @@ struct State {
     /// By pod name, which is unique enough here: each has a random suffix.
     pods: HashMap<String, RunningPod>,
     reported: HashMap<String, Value>,
-    held_node: Option<&'static str>,
+    held_namespaces: HashSet<String>,
     last_address: u32,
 }
 
@@ -44,7 +44,7 @@ impl NodeAgent {
             folder: folder.to_owned(),
             pods: HashMap::new(),
             reported: HashMap::new(),
-            held_node: None,
+            held_namespaces: HashSet::new(),
             // Each cluster gets its own part of 127.0.0.0/8.
             last_address: 127 << 24 | u32::from(crate::free_port()) << 8,
         })));
@@ -60,12 +60,14 @@ impl NodeAgent {
         }
     }
 
-    /// Pods that are bound to `node` are not started until it is released with `None`.
-    pub fn hold(&self, node: Option<&'static str>) {
-        self.state
-            .lock()
-            .iter_mut()
-            .for_each(|state| state.held_node = node);
+    /// While a namespace is held, its pods are bound to nodes and are not started.
+    pub fn hold(&self, namespace: &str, is_held: bool) {
+        if let Some(state) = self.state.lock().as_mut() {
+            state.held_namespaces.remove(namespace);
+            state
+                .held_namespaces
+                .extend(is_held.then(|| namespace.to_owned()));
+        }
     }
 
     /// Acts on the process of a pod's first container.
@@ -105,10 +107,8 @@ impl State {
     fn sync_pod(&mut self, pod: &Value) {
         let metadata = &pod["metadata"];
         let name = text(&metadata["name"]);
-        let path = format!(
-            "/api/v1/namespaces/{}/pods/{name}",
-            text(&metadata["namespace"])
-        );
+        let namespace = text(&metadata["namespace"]);
+        let path = format!("/api/v1/namespaces/{namespace}/pods/{name}");
         let grace = metadata["deletionGracePeriodSeconds"]
             .as_u64()
             .map(Duration::from_secs);
@@ -118,7 +118,7 @@ impl State {
                 (running.poll(), running.has_ended())
             }
             (None, Some(_)) => (json!({"phase": "Failed"}), true),
-            (None, None) if pod["spec"]["nodeName"].as_str() == self.held_node => return,
+            (None, None) if self.held_namespaces.contains(namespace) => return,
             (None, None) => match self.start_pod(pod) {
                 Ok(()) => return self.sync_pod(pod),
                 Err(message) => (waiting(pod, &message), false),

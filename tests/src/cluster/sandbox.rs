@@ -2,6 +2,7 @@
 //! folders and paths are rewritten to them, and the pod's network is a loopback address of its own.
 //! With no DNS either, a Service's name in an argument is rewritten to the address of its pod.
 
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -81,6 +82,9 @@ impl Sandbox<'_> {
         command
             .env("HF_HUB_OFFLINE", "1")
             .env("AWS_EC2_METADATA_DISABLED", "true");
+        if self.pod["spec"]["restartPolicy"] != "Always" {
+            give_way(&mut command);
+        }
         command.envs(has_gpu.then(|| ("LD_LIBRARY_PATH", self.cluster_folder.join("driver"))));
         command.envs(self.service_account()?.map(|path| ("KUBECONFIG", path)));
         command.envs(
@@ -233,5 +237,17 @@ impl Sandbox<'_> {
         let path = self.folder.join("kubeconfig");
         std::fs::write(&path, config.to_string()).map_err(|error| error.to_string())?;
         Ok(Some(path))
+    }
+}
+
+/// Jobs share their cores with the control plane, whose leases and probes must not wait for them.
+fn give_way(command: &mut Command) {
+    command.env("OMP_WAIT_POLICY", "passive");
+    // SAFETY: nice only makes system calls, and so is safe between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::nice(5);
+            Ok(())
+        });
     }
 }

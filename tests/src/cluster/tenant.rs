@@ -12,7 +12,7 @@ use crate::gateway::numbered_clip;
 use crate::s3::{ACCESS_KEY_ID, BUCKET, SECRET_ACCESS_KEY};
 use crate::{Ran, in_cache, merge, spec_cases, wait_for};
 
-const PATIENCE_SECONDS: u64 = 150;
+const PATIENCE_SECONDS: u64 = 300;
 
 pub struct Tenant<'a> {
     pub cluster: &'a Cluster,
@@ -76,6 +76,10 @@ impl<'a> Tenant<'a> {
         })
     }
 
+    pub fn hold_pods(&self, is_held: bool) {
+        self.cluster.nodes.hold(&self.namespace, is_held);
+    }
+
     pub fn kubectl(&self, arguments: &str) -> Ran {
         self.cluster
             .run(&format!("kubectl {arguments} -n {}", self.namespace))
@@ -87,7 +91,7 @@ impl<'a> Tenant<'a> {
         let mut spec = json!({
             "size": 2,
             "source": {"corpus": {"uri": format!("s3://{BUCKET}/corpus")}},
-            "perturbation": {"steps": 2, "alpha": 350, "targets": ["openai/whisper-tiny"]},
+            "perturbation": {"steps": 2, "targets": [self.cluster.folder.join("miniature")]},
             "admission": {"minSTOI": 0},
             "storage": {
                 "bucket": BUCKET,

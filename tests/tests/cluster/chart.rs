@@ -43,7 +43,7 @@ fn the_chart_renders_everything_and_refuses_a_misspelt_value() {
 }
 
 pub fn the_api_server_refuses_exactly_what_the_generator_does(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "validation");
+    let tenant = ScopedTenant::new(cluster, "validation");
     let path = tenant.path("captchapools?dryRun=All&fieldValidation=Strict");
     let mut disputed = Vec::new();
     for (spec, _) in spec_cases::all() {
@@ -107,7 +107,7 @@ pub fn an_upgrade_brings_the_crd_and_an_unreadable_pool_stops_no_other(cluster: 
     .unwrap();
     cluster.install(&later, chart_values());
 
-    let tenant = Tenant::new(cluster, "upgrade");
+    let tenant = ScopedTenant::new(cluster, "upgrade");
     let riddle = tenant.manifest("riddle", json!({"challenge": {"design": "Riddle"}}));
     wait_for("the new CRD", 30, || {
         cluster.api.post(&tenant.path("captchapools"), &riddle).ok()
@@ -126,7 +126,8 @@ pub fn an_upgrade_brings_the_crd_and_an_unreadable_pool_stops_no_other(cluster: 
 pub fn chosen_namespaces_need_no_cluster_role_and_uninstalling_keeps_the_pools(
     cluster: &mut Cluster,
 ) {
-    let tenants = ["chosen-a", "chosen-b", "passed-over"].map(|name| Tenant::new(cluster, name));
+    let tenants =
+        ["chosen-a", "chosen-b", "passed-over"].map(|name| ScopedTenant::new(cluster, name));
     let uninstall = format!("helm uninstall captchapool -n {OPERATOR_NAMESPACE} --wait");
     tenants[0].create_stocked("pool", 2, json!({}));
     cluster.run(&uninstall).ok();

@@ -1,35 +1,69 @@
 use std::time::Duration;
 
-use captchapool_tests::cluster::{CPU_NODE, Race};
+use captchapool_pool::EvaluationReport;
+use captchapool_tests::cluster::Race;
+use captchapool_tests::judge::{Origin, ScriptedJudge};
 use captchapool_tests::s3::BUCKET;
+use captchapool_tests::{write_corpus, write_miniature};
 
 use crate::*;
 
-/// `make drift-demo` in small: with one sentence to learn, a few clips teach the attacker.
-pub fn drift_is_found_and_mended_unprompted(cluster: &mut Cluster) {
-    cluster
-        .s3
-        .upload(&in_repo("tests/fixtures/spoken"), "spoken");
-    let tenant = Tenant::new(cluster, "closed-loop");
-    let manifest = tenant.manifest("race", json!({
-        "size": 4,
-        "source": {"corpus": {"uri": format!("s3://{BUCKET}/spoken")}},
-        "perturbation": {"epsilon": 200, "steps": 6, "alpha": 70, "randomCleanUps": false, "bpda": {"enabled": false}},
-        "evaluation": {
-            "judges": ["openai/whisper-base"],
-            "cleanUps": "None",
-            "snapToGrammar": false,
-            "maxSRoA": 0.1,
-            "shadowAttacker": {"clips": 4, "epochs": 20},
-        },
-        "retraining": {"epochs": 30, "coolDown": "1s", "cleanMargin": 0.5},
-        "jobs": {"parallelism": 1},
-    }));
+/// `make drift-demo` in small. The training is real, but the attacker that wins is scripted: it
+/// learns to solve the first revision and no other.
+pub fn drift_is_found_and_mended_unprompted(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "closed-loop");
+    write_corpus(&cluster.folder.join("one"), 1);
+    cluster.s3.upload(&cluster.folder.join("one"), "one");
+    let model = cluster.folder.join("miniature-judge");
+    write_miniature(&model);
+    let (store, keys) = (tenant.store("race"), tenant.keys("sealing"));
+    let judge = ScriptedJudge::start(cluster.judge_port, store, keys, "purple walrus 0");
+    let manifest = tenant.manifest(
+        "race",
+        json!({
+            "source": {"corpus": {"uri": format!("s3://{BUCKET}/one")}},
+            "storage": {"sealingKeysSecretRef": {"name": "sealing"}},
+            "evaluation": {
+                "judges": [model],
+                "endpoints": [judge.endpoint()],
+                "cleanUps": "None",
+                "snapToGrammar": false,
+                "sample": 1,
+                "maxSample": 1,
+                "maxSRoA": 0.1,
+                "shadowAttacker": {"model": model, "clips": 2, "epochs": 1},
+            },
+            "retraining": {"epochs": 1, "clips": 1, "canaryClips": 1, "coolDown": "1s"},
+            "jobs": {"parallelism": 1},
+        }),
+    );
     let (race, healthy) = Race::start(&tenant, &manifest, Duration::from_mins(10)).unwrap();
+    let first = Origin::Revision(healthy.revisions[0].clone());
+    judge.solves(move |origin| *origin == first);
+
     let round = race.round().unwrap();
-    assert!(round.drifted.drifted_judges()[0].starts_with("shadow-attacker"));
-    assert!(round.recovered.sroa < round.drifted.sroa);
+    assert_eq!(round.drifted.drifted_judges(), [judge.name()]);
+    let rates = [&healthy, &round.drifted, &round.recovered].map(|report| report.rate.unwrap());
+    assert_eq!(
+        rates.map(|rate| (rate.solved, rate.clips)),
+        [(0, 1), (1, 1), (0, 1)]
+    );
     assert_ne!(round.recovered.revisions, healthy.revisions);
+    assert_eq!(race.retrainings.borrow().len(), 1);
+    assert!(
+        round
+            .retraining
+            .reason
+            .starts_with("the canary is stronger"),
+        "{:?}",
+        round.retraining
+    );
+    // The operator has kept the clips that it replaced, for the shadow attacker.
+    let has_shadow = |report: &EvaluationReport| {
+        let mut judges = report.judges.iter();
+        judges.any(|judge| judge.name == "shadow-attacker" && judge.best.is_some())
+    };
+    assert_eq!([&healthy, &round.drifted].map(has_shadow), [false, true]);
 
     let shown = tenant.kubectl("captchapool status race").ok();
     assert!(
@@ -43,18 +77,21 @@ pub fn drift_is_found_and_mended_unprompted(cluster: &mut Cluster) {
             "{reason}: {events:?}"
         );
     }
-    let series = "\ncaptchapool_judge_sroa_ratio{namespace=\"closed-loop\",pool=\"race\",judge=\"shadow-attacker\"}";
-    assert!(cluster.leader().1.contains(series));
+    let series = format!(
+        "\ncaptchapool_judge_sroa_ratio{{namespace=\"closed-loop\",pool=\"race\",judge=\"{}\"}} 0",
+        judge.name()
+    );
+    assert!(cluster.leader().1.contains(&series));
 
-    cluster.nodes.hold(Some(CPU_NODE));
+    tenant.hold_pods(true);
     tenant.edit("race", json!({"perturbation": {"targetVersion": "stock"}}));
     tenant.wait_for_status("race", |status| status["revision"] == *healthy.revisions[0]);
 }
 
-pub fn a_judge_must_be_allowed_and_gets_only_its_key(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "judges");
+pub fn a_judge_must_be_allowed_and_gets_only_its_key(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "judges");
     let judge = |url: &str, secret: &str| json!({"evaluation": {"endpoints": [{"url": url, "model": "m", "apiKeySecretRef": {"name": secret}}]}});
-    cluster.nodes.hold(Some(CPU_NODE));
+    tenant.hold_pods(true);
     tenant.create_stocked("pool", 2, judge("http://127.0.0.1:1/v1", "typo"));
     tenant.wait_until_ready("pool");
     tenant.kubectl("captchapool retrain pool").ok();

@@ -49,8 +49,10 @@ fn assert_converges(cluster: &Cluster, orders: usize, earlier: BTreeSet<BatchId>
 }
 
 pub fn the_pool_converges_while_everything_is_killed_in_turn(cluster: &mut Cluster) {
-    Tenant::new(cluster, "faults")
-        .create("pool", json!({"size": 0, "perturbation": {"steps": 14}}));
+    Tenant::new(cluster, "faults").create(
+        "pool",
+        json!({"size": 0, "perturbation": {"method": "PGD", "steps": 14, "targets": [TINY]}}),
+    );
 
     let earlier = order_more(cluster);
     cluster

@@ -54,8 +54,8 @@ fn wait_until_gone(tenant: &Tenant) {
     });
 }
 
-pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "served");
+pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "served");
     create_served(&tenant, json!({}));
     let (pod, visitor) = serving(&tenant, 1).remove(0);
     assert_eq!(visitor.verify(&visitor.pass()).verdict(), "passed");
@@ -89,7 +89,7 @@ pub fn a_pool_that_asks_is_served_and_gets_its_clips_back(cluster: &mut Cluster)
 }
 
 pub fn calls_need_an_allowed_network_and_get_their_own_service(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "phoned");
+    let tenant = ScopedTenant::new(cluster, "phoned");
     let sip = json!({"peers": [{"address": "127.0.0.0/8"}], "forwardTo": "sip:{user}@pbx", "deny": ["*"]});
     let spec = json!({"size": 1, "challenge": {"design": "Digits"}, "gateway": {"sip": sip}});
     tenant.create_stocked("login", CLIPS, spec);
@@ -129,7 +129,10 @@ pub fn calls_need_an_allowed_network_and_get_their_own_service(cluster: &mut Clu
 }
 
 pub fn replicas_need_an_allowed_redis_and_then_share_it(cluster: &mut Cluster) {
-    let (tenant, redis) = (Tenant::new(cluster, "replicated"), RedisServer::start());
+    let (tenant, redis) = (
+        ScopedTenant::new(cluster, "replicated"),
+        RedisServer::start(),
+    );
     let url = format!("rediss://127.0.0.1:{}", redis.tls_port);
     let ca = std::fs::read_to_string(redis.ca()).unwrap();
     create_secret(

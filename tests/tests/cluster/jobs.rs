@@ -2,9 +2,9 @@ use captchapool_tests::cluster::{CPU_NODE, GPU_NODE};
 
 use crate::*;
 
-pub fn gpu_jobs_land_on_the_gpu_node_and_wait_their_turn(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "gpu");
-    cluster.nodes.hold(Some(GPU_NODE));
+pub fn gpu_jobs_land_on_the_gpu_node_and_wait_their_turn(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "gpu");
+    tenant.hold_pods(true);
     // The administrator allows three GPUs, and the node has two.
     tenant.create(
         "first",
@@ -34,7 +34,7 @@ pub fn gpu_jobs_land_on_the_gpu_node_and_wait_their_turn(cluster: &mut Cluster) 
     );
     assert!(text(&pods[0]["spec"]["containers"][0]["image"]).contains("cuda"));
 
-    cluster.nodes.hold(None);
+    tenant.hold_pods(false);
     assert_eq!(tenant.wait_until_ready("first")["stock"], 3);
     tenant.wait_until_ready("second");
     assert!(
@@ -57,8 +57,8 @@ pub fn gpu_jobs_land_on_the_gpu_node_and_wait_their_turn(cluster: &mut Cluster) 
     tenant.wait_for_reason("podless", "PodsPending", "it has no pods");
 }
 
-pub fn a_running_job_is_left_alone_and_survives_preemption(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "preempted");
+pub fn a_running_job_is_left_alone_and_survives_preemption(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "preempted");
     // Slow enough to be caught at work, and with models from S3 as in an air gap.
     cluster.s3.upload(
         &captchapool_tests::in_cache("models/openai/whisper-tiny"),
@@ -67,7 +67,7 @@ pub fn a_running_job_is_left_alone_and_survives_preemption(cluster: &mut Cluster
     let models = json!({"claimName": null, "mirror": "s3://captchas/mirror"});
     tenant.create(
         "pool",
-        json!({"size": 8, "perturbation": {"steps": 15}, "jobs": {"models": models}}),
+        json!({"size": 8, "perturbation": {"method": "PGD", "steps": 15, "targets": [TINY]}, "jobs": {"models": models}}),
     );
     let pod = running_pod(&tenant);
     assert_eq!(pod["spec"]["nodeName"], CPU_NODE);
@@ -107,8 +107,8 @@ pub fn a_running_job_is_left_alone_and_survives_preemption(cluster: &mut Cluster
     assert_eq!(jobs_created(&tenant), [name(&job)]);
 }
 
-pub fn a_refused_job_is_not_retried_and_says_why(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "refused");
+pub fn a_refused_job_is_not_retried_and_says_why(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "refused");
     tenant.create("pool", json!({"size": 1, "source": {"corpus": {"uri": "s3://captchas/later"}}, "jobs": {"historyLimit": 1}}));
     let status = tenant.wait_for_reason(
         "pool",
@@ -129,8 +129,8 @@ pub fn a_refused_job_is_not_retried_and_says_why(cluster: &mut Cluster) {
     });
 }
 
-pub fn a_job_with_an_injected_sidecar_still_finishes(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "meshed");
+pub fn a_job_with_an_injected_sidecar_still_finishes(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "meshed");
     tenant
         .cluster
         .run("kubectl label namespace meshed pod-security.kubernetes.io/enforce-")
@@ -188,8 +188,8 @@ pub fn a_job_with_an_injected_sidecar_still_finishes(cluster: &mut Cluster) {
     );
 }
 
-pub fn long_and_dotted_names_get_their_own_queued_jobs(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "names");
+pub fn long_and_dotted_names_get_their_own_queued_jobs(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "names");
     let stem = "very.long-".repeat(24);
     let jobs = json!({"queueName": "batch", "nodeSelector": {"no": "such-node"}, "resources": {"limits": {"cpu": 2}}});
     for name in [format!("{stem}a"), format!("{stem}b")] {

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use captchapool_audio::{decode, encode_wav, to_i16};
 use captchapool_tests::gateway::{Reply, Visitor, numbered_clip};
 use reqwest::Method;
@@ -33,11 +35,12 @@ fn say(visitor: &Visitor) -> Value {
     let path = format!("/v1/challenges/{}/recording", visitor.open());
     let speech = decode(std::fs::read(in_repo(RECORDING)).unwrap(), 20).unwrap();
     let recording = encode_wav(&to_i16(&speech)).unwrap();
-    Reply::to(visitor.request(Method::POST, &path).body(recording)).ok()
+    let request = visitor.request(Method::POST, &path).body(recording);
+    Reply::to(request.timeout(Duration::from_mins(1))).ok()
 }
 
-pub fn a_recording_sent_to_another_pools_gateway_is_scored(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "listening");
+pub fn a_recording_sent_to_another_pools_gateway_is_scored(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "listening");
     create_served(&tenant, json!({"pools": ["spoken"]}));
     tenant.wait_for_reason("login", "WaitingForPool", "spoken is not a pool");
 
@@ -96,5 +99,5 @@ pub fn a_recording_sent_to_another_pools_gateway_is_scored(cluster: &mut Cluster
     assert!(!tenant.stored_keys("spoken").is_empty());
     tenant.edit("login", json!({"gateway": null}));
     wait_until("the pool to go", 60, || tenant.pool("spoken").is_none());
-    assert_eq!(tenant.stored_keys("spoken"), [""; 0]);
+    assert_wiped(&tenant, "spoken");
 }

@@ -1,8 +1,8 @@
 //! The operator on a real control plane, installed by its chart and run under its ServiceAccount.
 //!
-//! A cluster is slow to start, so each test runs several cases in one, each in its own namespace.
-//! `CASE=text` runs only the cases whose names contain that text.
+//! A cluster is slow to start, so one test runs many cases on it, each in its own namespace.
 
+mod cases;
 mod chart;
 mod closed_loop;
 mod faults;
@@ -13,95 +13,61 @@ mod monitoring;
 mod references;
 mod stocking;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use captchapool_pool::{Clip, Keyring};
 use captchapool_tests::cluster::{Cluster, Tenant, items, text};
-use captchapool_tests::{free_port, in_repo, wait_for, wait_until, write_corpus};
-use parking_lot::Mutex;
+use captchapool_tests::{free_port, in_repo, wait_for, wait_until};
+use cases::{Case, ScopedTenant, chart_values};
 use serde_json::{Value, json};
 
-/// Two clusters at once would starve a small machine.
-static TURN: Mutex<()> = Mutex::new(());
-
-type Case = (&'static str, fn(&mut Cluster));
+/// A target for pools whose Jobs must hear speech, or be slow enough to be caught at work.
+const TINY: &str = "openai/whisper-tiny";
 
 macro_rules! cases {
-    ($($case:path),* $(,)?) => { &[$((stringify!($case), $case)),*] };
-}
-
-fn on_a_cluster(cases: &[Case]) {
-    let filter = std::env::var("CASE").unwrap_or_default();
-    let is_chosen = |name: &str| filter.split(',').any(|part| name.contains(part));
-    let cases: Vec<&Case> = cases.iter().filter(|(name, _)| is_chosen(name)).collect();
-    if cases.is_empty() {
-        return;
-    }
-    let _turn = TURN.lock();
-    let folder = tempfile::tempdir().unwrap();
-    let mut cluster = Cluster::start(folder.path(), free_port(), chart_values());
-    write_corpus(&folder.path().join("corpus"), 4);
-    cluster.s3.upload(&folder.path().join("corpus"), "corpus");
-
-    let mut failed: Vec<&str> = Vec::new();
-    for (name, case) in cases {
-        let started = std::time::Instant::now();
-        let passed = catch_unwind(AssertUnwindSafe(|| case(&mut cluster))).is_ok();
-        println!(
-            "case {name}: {} in {:.0?}",
-            if passed { "ok" } else { "FAILED" },
-            started.elapsed()
-        );
-        failed.extend((!passed).then_some(*name));
-        cluster.nodes.hold(None);
-        cluster.proxy.set_plan(|_| None);
-        cluster.run("kubectl delete captchapools --all --all-namespaces --wait=false");
-    }
-    assert!(failed.is_empty(), "{failed:#?}");
-    let writes = cluster.control_plane.operator_writes();
-    let denied = writes
-        .iter()
-        .find(|write| write["annotations"]["authorization.k8s.io/decision"] == "forbid");
-    assert_eq!(denied, None, "the chart's RBAC is missing something");
-}
-
-fn chart_values() -> Value {
-    json!({"pollInterval": "2s", "leaseSeconds": 9, "maxGPUs": 3})
+    ($($case:path),* $(,)?) => { &[$(Case { name: stringify!($case), run: $case }),*] };
 }
 
 #[test]
-fn pools_are_kept_stocked() {
-    on_a_cluster(cases![
-        stocking::a_pool_fills_and_rolls_over_without_running_dry,
-        stocking::the_plugin_steers_a_pool,
-        stocking::use_and_expiry_are_made_up_for,
-        stocking::an_idle_pool_writes_nothing_and_lists_once_a_thousand_batches,
-        jobs::gpu_jobs_land_on_the_gpu_node_and_wait_their_turn,
-        jobs::a_running_job_is_left_alone_and_survives_preemption,
-        jobs::a_refused_job_is_not_retried_and_says_why,
-        jobs::a_job_with_an_injected_sidecar_still_finishes,
-        jobs::long_and_dotted_names_get_their_own_queued_jobs,
-        references::a_tenant_stays_within_what_is_allowed,
-        references::a_changed_secret_takes_effect,
-        references::deletion_keeps_data_unless_told_and_never_hangs,
-        gateway::a_pool_that_asks_is_served_and_gets_its_clips_back,
+fn the_cases_pass() {
+    let lanes: [&[cases::Sharing]; _] = [
+        cases![
+            closed_loop::drift_is_found_and_mended_unprompted,
+            closed_loop::a_judge_must_be_allowed_and_gets_only_its_key,
+        ],
+        cases![
+            stocking::a_pool_fills_and_rolls_over_without_running_dry,
+            stocking::the_plugin_steers_a_pool,
+            stocking::use_and_expiry_are_made_up_for,
+            jobs::a_refused_job_is_not_retried_and_says_why,
+        ],
+        // Only this lane asks for GPUs.
+        cases![
+            jobs::gpu_jobs_land_on_the_gpu_node_and_wait_their_turn,
+            monitoring::every_dashboard_and_alert_query_runs_on_real_metrics,
+            jobs::long_and_dotted_names_get_their_own_queued_jobs,
+        ],
+        // Only this lane sends requests through the proxy.
+        cases![
+            stocking::an_idle_pool_writes_nothing_and_lists_once_a_thousand_batches,
+            references::a_tenant_stays_within_what_is_allowed,
+            references::a_changed_secret_takes_effect,
+            references::deletion_keeps_data_unless_told_and_never_hangs,
+        ],
+        cases![
+            gateway::a_pool_that_asks_is_served_and_gets_its_clips_back,
+            listener::a_recording_sent_to_another_pools_gateway_is_scored,
+            jobs::a_running_job_is_left_alone_and_survives_preemption,
+            jobs::a_job_with_an_injected_sidecar_still_finishes,
+        ],
+    ];
+    let disruptive: &[cases::Disruptive] = cases![
+        chart::the_api_server_refuses_exactly_what_the_generator_does,
         gateway::calls_need_an_allowed_network_and_get_their_own_service,
         gateway::replicas_need_an_allowed_redis_and_then_share_it,
-        listener::a_recording_sent_to_another_pools_gateway_is_scored,
-        closed_loop::a_judge_must_be_allowed_and_gets_only_its_key,
-        closed_loop::drift_is_found_and_mended_unprompted,
-        monitoring::every_dashboard_and_alert_query_runs_on_real_metrics,
-    ]);
-}
-
-#[test]
-fn faults_and_upgrades_lose_nothing() {
-    on_a_cluster(cases![
         faults::the_pool_converges_while_everything_is_killed_in_turn,
-        chart::the_api_server_refuses_exactly_what_the_generator_does,
         chart::an_upgrade_brings_the_crd_and_an_unreadable_pool_stops_no_other,
         chart::chosen_namespaces_need_no_cluster_role_and_uninstalling_keeps_the_pools,
-    ]);
+    ];
+    cases::run(&lanes, disruptive);
 }
 
 /// The names of the Jobs that the operator has ever created in the tenant's namespace.
@@ -146,6 +112,15 @@ fn open_stock(tenant: &Tenant, pool: &str) -> Vec<Clip> {
         .iter()
         .flat_map(read)
         .collect()
+}
+
+/// Of a pool that has just gone. A reconcile from a stale cache may finalize it once more, and for
+/// that moment marks the prefix as its own again.
+fn assert_wiped(tenant: &Tenant, pool: &str) {
+    assert_eq!(tenant.inventory(pool), Default::default());
+    wait_until("an empty prefix", 30, || {
+        tenant.stored_keys(pool).is_empty()
+    });
 }
 
 fn event_reasons(tenant: &Tenant) -> Vec<String> {

@@ -123,30 +123,28 @@ fn with_stored_reports(tenant: &Tenant) {
         .unwrap();
 }
 
-pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "monitoring");
-    let synthesized = json!({"corpus": null, "synthesized": {"voices": ["en_US-john-medium"]}});
-    tenant.create(
-        "long",
-        json!({"size": 500, "source": synthesized, "jobs": {"gpus": 1}}),
-    );
+pub fn every_dashboard_and_alert_query_runs_on_real_metrics(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "monitoring");
     let target = |pod: &Value, port: u16, pool: &str| {
         let labels =
             json!({"namespace": pod["metadata"]["namespace"], "pod": name(pod), "pool": pool});
         json!({"targets": [format!("{}:{port}", text(&pod["status"]["podIP"]))], "labels": labels})
     };
-    let mut targets = vec![target(&running_pod(&tenant), 9090, "long")];
-    targets.extend(
+    let mut targets = Vec::from_iter(
         cluster
             .replicas()
             .iter()
             .map(|(pod, _)| target(pod, 8080, "")),
     );
-    let served = Tenant::new(cluster, "monitored-gateway");
+    let served = ScopedTenant::new(cluster, "monitored-gateway");
     listener::create_spoken(&served, 0.0);
     gateway::create_served(&served, json!({"pools": ["spoken"]}));
     let (pod, visitor) = gateway::serving(&served, 1).remove(0);
     targets.push(target(&pod, 9090, ""));
+    // Last, since its Job computes until the case ends.
+    let synthesized = json!({"corpus": null, "synthesized": {"voices": ["en_US-john-medium"]}});
+    tenant.create("long", json!({"size": 500, "source": synthesized, "perturbation": {"alpha": 350, "targets": [TINY]}, "jobs": {"gpus": 1}}));
+    targets.push(target(&running_pod(&tenant), 9090, "long"));
     let prometheus = Prometheus::start(cluster, targets);
     prometheus.wait_for("captchapool_gateway_held_clips > 0");
     assert_eq!(visitor.verify(&visitor.pass()).verdict(), "passed");

@@ -3,8 +3,8 @@ use captchapool_tests::s3::SECRET_ACCESS_KEY;
 
 use crate::*;
 
-pub fn a_tenant_stays_within_what_is_allowed(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "tenancy");
+pub fn a_tenant_stays_within_what_is_allowed(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "tenancy");
     let unlisted = Proxy::start(cluster.s3.port);
     tenant.create(
         "endpoint",
@@ -18,7 +18,7 @@ pub fn a_tenant_stays_within_what_is_allowed(cluster: &mut Cluster) {
     );
     tenant.wait_for_reason("ambient", "NotAllowed", "credentialsSecretRef is required");
 
-    let neighbour = Tenant::new(cluster, "neighbour");
+    let neighbour = ScopedTenant::new(cluster, "neighbour");
     neighbour
         .kubectl("create secret generic theirs --from-literal=keys=x")
         .ok();
@@ -46,11 +46,12 @@ pub fn a_tenant_stays_within_what_is_allowed(cluster: &mut Cluster) {
         json!({"storage": {"endpoint": cluster.proxy.endpoint()}}),
     );
     tenant.wait_for_reason("careless", "StoreRefused", "ignores the condition");
+    cluster.proxy.set_plan(|_| None);
     assert!(jobs_created(&tenant).is_empty());
 }
 
-pub fn a_changed_secret_takes_effect(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "rotation");
+pub fn a_changed_secret_takes_effect(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "rotation");
     tenant.create_stocked("pool", 2, json!({}));
     let keys_secret = tenant.wait_until_ready("pool")["sealingKeysSecret"].clone();
     let set = |secret: &str, data: Value| {
@@ -87,13 +88,13 @@ pub fn a_changed_secret_takes_effect(cluster: &mut Cluster) {
     );
 }
 
-pub fn deletion_keeps_data_unless_told_and_never_hangs(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "deletion");
+pub fn deletion_keeps_data_unless_told_and_never_hangs(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "deletion");
     let deleting = json!({"storage": {"deletionPolicy": "Delete"}});
     tenant.create("kept", json!({}));
     tenant.create(
         "wiped",
-        json!({"size": 50, "storage": {"deletionPolicy": "Delete"}}),
+        json!({"size": 50, "perturbation": {"targets": [TINY]}, "storage": {"deletionPolicy": "Delete"}}),
     );
     tenant.create_stocked("stranded", 2, deleting);
     tenant.wait_until_ready("kept");
@@ -104,7 +105,8 @@ pub fn deletion_keeps_data_unless_told_and_never_hangs(cluster: &mut Cluster) {
     tenant
         .kubectl("delete captchapools kept wiped --timeout=90s")
         .ok();
-    assert!(tenant.stored_keys("wiped").is_empty() && tenant.list("pods").is_empty());
+    assert!(tenant.list("pods").is_empty());
+    assert_wiped(&tenant, "wiped");
     assert_eq!(tenant.inventory("kept").stock(), 2);
     let secrets = json!(tenant.list("secrets")).to_string();
     assert!(secrets.contains("kept-keys") && !secrets.contains("wiped-keys"));

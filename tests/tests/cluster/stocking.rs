@@ -4,10 +4,11 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::*;
 
-pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "main");
+pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "main");
     let example = std::fs::read_to_string(in_repo("examples/local-cluster.yaml")).unwrap();
     let example = example.replace("http://127.0.0.1:18333", &cluster.s3.endpoint());
+    let example = example.replace("size: 4", "size: 2");
     let apply = |manifest: &str| {
         std::fs::write(cluster.folder.join("pool.yaml"), manifest).unwrap();
         tenant.kubectl("apply -f pool.yaml").ok();
@@ -19,7 +20,7 @@ pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &mut Cluster) {
     let first = tenant.wait_until_ready("local")["revision"].clone();
     let clips = open_stock(&tenant, "local");
     assert!(
-        clips.len() == 4
+        clips.len() == 2
             && clips
                 .iter()
                 .all(|clip| clip.stoi >= 0.85 && clip.wav.starts_with(b"RIFF"))
@@ -38,18 +39,18 @@ pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &mut Cluster) {
             "AGE",
             "local",
             "True",
-            "4",
-            "4",
+            "2",
+            "2",
             text(&first)
         ]
     );
 
-    apply(&example.replace("epsilon: 350", "epsilon: 340"));
+    apply(&example.replace(", openai/whisper-base", ""));
     let second = tenant.wait_for_reason("local", "RollingOut", "")["revision"].clone();
     wait_until("the old revision to be replaced", 300, || {
         let inventory = tenant.inventory("local");
         assert!(
-            inventory.stock() >= 4,
+            inventory.stock() >= 2,
             "the stock fell to {}",
             inventory.stock()
         );
@@ -64,7 +65,7 @@ pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &mut Cluster) {
             &status["revisions"],
             status["conditions"].as_array().unwrap().len()
         ),
-        (&json!([{"revision": second, "stock": 4}]), 1)
+        (&json!([{"revision": second, "stock": 2}]), 1)
     );
     assert_eq!(jobs_created(&tenant).len(), 2);
     let reasons = event_reasons(&tenant);
@@ -97,8 +98,8 @@ pub fn a_pool_fills_and_rolls_over_without_running_dry(cluster: &mut Cluster) {
     );
 }
 
-pub fn the_plugin_steers_a_pool(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "plugin");
+pub fn the_plugin_steers_a_pool(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "plugin");
     tenant.create_stocked("pool", 2, json!({}));
     let revision = text(&tenant.wait_until_ready("pool")["revision"]).to_owned();
     assert!(
@@ -166,8 +167,8 @@ pub fn the_plugin_steers_a_pool(cluster: &mut Cluster) {
     );
 }
 
-pub fn use_and_expiry_are_made_up_for(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "use");
+pub fn use_and_expiry_are_made_up_for(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "use");
     let mut manifest = tenant.manifest("pool", json!({"size": 3}));
     tenant.seed(
         &mut manifest,
@@ -195,8 +196,8 @@ pub fn use_and_expiry_are_made_up_for(cluster: &mut Cluster) {
     });
 }
 
-pub fn an_idle_pool_writes_nothing_and_lists_once_a_thousand_batches(cluster: &mut Cluster) {
-    let tenant = Tenant::new(cluster, "idle");
+pub fn an_idle_pool_writes_nothing_and_lists_once_a_thousand_batches(cluster: &Cluster) {
+    let tenant = ScopedTenant::new(cluster, "idle");
     let through_proxy = json!({"storage": {"endpoint": cluster.proxy.endpoint()}});
     tenant.create_stocked("small", 2, through_proxy.clone());
     tenant.create_stocked("large", 1005, through_proxy);
