@@ -74,13 +74,3 @@ impl Api {
         }
     }
 }
-
-/// The elements of a JSON list, or none.
-pub fn items(list: &Value) -> impl Iterator<Item = &Value> {
-    list.as_array().into_iter().flatten()
-}
-
-/// A JSON string, or an empty one.
-pub fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
-}

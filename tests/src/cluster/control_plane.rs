@@ -8,6 +8,8 @@ use serde_json::{Value, json};
 use super::Api;
 use crate::{Service, free_port, in_cache, run, wait_until};
 
+pub const OPERATOR_NAMESPACE: &str = "captchapool-system";
+
 pub struct ControlPlane {
     pub api: Api,
     pub api_server: Service,
@@ -124,7 +126,7 @@ fn audit_policy() -> Value {
             {"level": "None", "resources": [{"group": "coordination.k8s.io"}]},
             {
                 "level": "Metadata",
-                "userGroups": [format!("system:serviceaccounts:{}", super::OPERATOR_NAMESPACE)],
+                "userGroups": [format!("system:serviceaccounts:{OPERATOR_NAMESPACE}")],
                 "verbs": ["create", "update", "patch", "delete"],
             },
         ],

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::{ORIGIN, SECRET, SITE, answer_of};
-use crate::cluster::text;
+use crate::json::text;
 
 #[derive(Clone)]
 pub struct Visitor {
