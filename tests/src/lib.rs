@@ -29,7 +29,7 @@ pub use json::merge;
 pub use miniature::write_miniature;
 pub use paths::{in_cache, in_repo, programs, recordings, search_path};
 pub use ports::free_port;
-pub use process::{Ran, run};
+pub use process::{Ran, give_way, run};
 pub use server::Server;
 pub use service::Service;
 pub use waiting::{block_on, wait_for, wait_until};

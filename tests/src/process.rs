@@ -1,3 +1,4 @@
+use std::os::unix::process::CommandExt;
 use std::process::{Command, Output};
 
 /// How a program ended.
@@ -41,4 +42,18 @@ pub fn run(command: &mut Command) -> Ran {
     output
         .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"))
         .into()
+}
+
+/// For a program that only computes. It shares its cores with servers and browsers, whose leases
+/// and timeouts must not wait for it.
+pub fn give_way(command: &mut Command) {
+    // By default libtorch's threads spin while they wait.
+    command.env("OMP_WAIT_POLICY", "passive");
+    // SAFETY: nice only makes system calls, and so is safe between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::nice(5);
+            Ok(())
+        });
+    }
 }

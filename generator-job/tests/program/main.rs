@@ -22,7 +22,8 @@ use captchapool_pool::store::FolderStore;
 use captchapool_pool::{Clip, Keyring, Pool};
 use captchapool_tests::promises::hold_json;
 use captchapool_tests::{
-    Ran, Service, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus, write_miniature,
+    Ran, Service, give_way, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
+    write_miniature,
 };
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -103,8 +104,9 @@ impl Desk {
         command
             .env("CAPTCHAPOOL_MODEL_CACHE", in_cache("models"))
             .env("HF_HUB_OFFLINE", "1");
-        // By default libtorch's threads spin while they wait, on a core that another test could use.
-        command.env("OMP_WAIT_POLICY", "passive");
+        if !arguments.starts_with("listen") {
+            give_way(&mut command);
+        }
         s3::with_credentials(&mut command);
         command
     }

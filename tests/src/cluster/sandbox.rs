@@ -2,7 +2,6 @@
 //! folders and paths are rewritten to them, and the pod's network is a loopback address of its own.
 //! With no DNS either, a Service's name in an argument is rewritten to the address of its pod.
 
-use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -11,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::control_plane::kubeconfig;
 use super::{Api, items, text};
+use crate::give_way;
 
 pub struct Sandbox<'a> {
     pub api: &'a Api,
@@ -237,17 +237,5 @@ impl Sandbox<'_> {
         let path = self.folder.join("kubeconfig");
         std::fs::write(&path, config.to_string()).map_err(|error| error.to_string())?;
         Ok(Some(path))
-    }
-}
-
-/// Jobs share their cores with the control plane, whose leases and probes must not wait for them.
-fn give_way(command: &mut Command) {
-    command.env("OMP_WAIT_POLICY", "passive");
-    // SAFETY: nice only makes system calls, and so is safe between fork and exec.
-    unsafe {
-        command.pre_exec(|| {
-            libc::nice(5);
-            Ok(())
-        });
     }
 }
