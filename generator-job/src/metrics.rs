@@ -55,12 +55,14 @@ impl Metrics {
         let mut registry = Registry::with_prefix("captchapool_generator");
         registry.register(
             "attempts",
-            "Clips perturbed, by verdict",
+            "Clips perturbed. `admitted`: stored. `solved`: a target solved it. `unclear`: its STOI \
+             is under the floor",
             self.attempts.clone(),
         );
         registry.register(
             "garbled",
-            "Sentences dropped while clean",
+            "Synthesised sentences, words or tiles dropped because the targets did not get them \
+             right while clean",
             self.garbled.clone(),
         );
         if let Some(watch) = gpu {

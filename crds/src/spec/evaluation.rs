@@ -192,7 +192,7 @@ impl JudgeEndpoint {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct ShadowAttacker {
-    /// The stock model that it starts from. It may be a target's, since attackers have those too.
+    /// The base model that it starts from. It may be a target's, since attackers have those too.
     pub model: ModelRef,
 
     /// An evaluation first trains it whenever this many retired clips are new to it. It learns from

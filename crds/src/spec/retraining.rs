@@ -42,7 +42,7 @@ pub struct Retraining {
     #[schemars(range(min = 1, max = 500))]
     pub canary_clips: u32,
 
-    /// How far a tuned copy's word error rate on clean speech may exceed its stock model's.
+    /// How far a tuned copy's word error rate on clean speech may exceed its base model's.
     #[schemars(range(min = 0, max = 1))]
     pub clean_margin: f64,
 }

@@ -25,7 +25,8 @@ pub struct StoreArgs {
     #[command(flatten)]
     pub manifest: ManifestArgs,
 
-    /// A folder or s3://bucket/prefix, instead of spec.storage
+    /// A folder or s3://bucket/prefix, instead of spec.storage. S3 credentials come from the usual
+    /// AWS variables, profile or role
     #[arg(long, value_name = "URI")]
     pub store: Option<String>,
 }

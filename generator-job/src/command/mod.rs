@@ -40,6 +40,9 @@ pub enum Command {
     /// Time a few clips on this machine, and estimate what a day's challenges need
     Size(Box<size::Size>),
     /// Check a manifest, and its corpus's tables, without loading a model
+    ///
+    /// It prints the revision. For a design with short answers, it also prints the rounds and the
+    /// odds of a blind guess. It reads no store, so it knows of no promoted version.
     Validate(validate::Validate),
     /// Fill the model cache with all that a manifest needs
     Fetch(fetch::Fetch),

@@ -78,12 +78,12 @@ impl Queue {
         let mut all = Registry::with_prefix("captchapool_listener");
         all.register(
             "held",
-            "Recordings waiting or being scored",
+            "Recordings waiting or being scored. Once the queue is full, visitors get `listener-busy`",
             self.held.clone(),
         );
         all.register(
             "seconds",
-            "Time to score, with the wait",
+            "Time to score a recording, with the wait",
             self.seconds.clone(),
         );
         all
