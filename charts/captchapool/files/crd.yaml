@@ -381,7 +381,7 @@ spec:
                       model:
                         default: openai/whisper-tiny
                         description: >-
-                          The stock model that it starts from. It may be a target's, since attackers have
+                          The base model that it starts from. It may be a target's, since attackers have
                           those too.
                         maxLength: 512
                         pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
@@ -1144,7 +1144,7 @@ spec:
                   cleanMargin:
                     default: 0.1
                     description: >-
-                      How far a tuned copy's word error rate on clean speech may exceed its stock
+                      How far a tuned copy's word error rate on clean speech may exceed its base
                       model's.
                     maximum: 1.0
                     minimum: 0.0
