@@ -42,7 +42,7 @@ pub fn evaluate(
 
     // Before any clip is withdrawn, so that the shadow attacker cannot learn from the sample.
     shadow::train_if_due(context)?;
-    let attacker = medium::of(&context.spec).attacker(context)?;
+    let attacker = medium::of(&context.spec)?.attacker(context)?;
 
     let (mut sample, mut trials) = (Vec::new(), Vec::new());
     let mut withdrawals = Withdrawals::default();

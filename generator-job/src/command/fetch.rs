@@ -24,7 +24,7 @@ impl Fetch {
         let (pool, stores) = self.manifest.load()?;
         let (spec, models) = (pool.spec, self.models.models(&stores)?);
         let compute = Compute::choose(DeviceChoice::Cpu, Precision::BFloat16, None)?;
-        medium::of(&spec).fetch(&spec, &models, compute)?;
+        medium::of(&spec)?.fetch(&spec, &models, compute)?;
         if traits(spec.challenge.design).spoken_answer {
             Analyser::load(&models, compute)?;
         }

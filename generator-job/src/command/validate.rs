@@ -18,7 +18,7 @@ pub struct Validate {
 impl Validate {
     pub fn run(self) -> Result<()> {
         let (pool, stores) = self.manifest.load()?;
-        let answers = medium::of(&pool.spec).check_corpus(&pool.spec, &stores)?;
+        let answers = medium::of(&pool.spec)?.check_corpus(&pool.spec, &stores)?;
         if self.reveal && !answers.is_empty() {
             print(answers.join("\n"))?;
         }

@@ -64,7 +64,7 @@ impl Order<'_> {
         } = context;
         let revision = spec.revision();
         let quota = &Arc::new(Quota::new(clips, spec.admission.min_rate));
-        let maker = medium::of(spec).maker(context, pool, is_judged)?;
+        let maker = medium::of(spec)?.maker(context, pool, is_judged)?;
         let stopped = Arc::clone(quota);
         let _deferred = context.signals.defer(move || stopped.stop());
         let writer = Writer::new(

@@ -17,17 +17,18 @@ use captchapool_pool::design;
 use crate::failure::refusal;
 use speech::Spoken;
 
-pub fn of(spec: &CaptchaPoolSpec) -> &'static dyn Medium {
-    match design::Medium::of(spec.challenge.design) {
+pub fn of(spec: &CaptchaPoolSpec) -> Result<&'static dyn Medium> {
+    Ok(match design::Medium::of(spec.challenge.design) {
         design::Medium::Sentence => &Spoken(&sentence::Sentence),
         design::Medium::Words => &Spoken(&words::Words),
         design::Medium::Grid => &grid::Grid,
-    }
+        other => return Err(refusal(format!("the generator cannot make {other:?}"))),
+    })
 }
 
 /// For a `command` that works only on speech.
 pub fn speech_of(spec: &CaptchaPoolSpec, command: &str) -> Result<&'static dyn Speech> {
     let design = spec.challenge.design;
     let refuse = || refusal(format!("`{command}` is for speech, and not for {design:?}"));
-    of(spec).speech().ok_or_else(refuse)
+    of(spec)?.speech().ok_or_else(refuse)
 }

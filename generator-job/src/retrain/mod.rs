@@ -30,7 +30,7 @@ pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport>
     }
     let (held_out, clips) = split(context, &settings)?;
     // Before the training, which a judge that is down would waste.
-    let attacker = medium::of(&context.spec).attacker(context)?;
+    let attacker = medium::of(&context.spec)?.attacker(context)?;
     attacker.check_judges()?;
 
     let current = training::tuned_targets(context)?;

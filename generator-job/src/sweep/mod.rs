@@ -23,7 +23,7 @@ pub fn sweep(
     recipes: &[CaptchaPoolSpec],
     count: u32,
 ) -> Result<(Vec<Point>, Result<()>)> {
-    let attacker = medium::of(&context.spec).attacker(context)?;
+    let attacker = medium::of(&context.spec)?.attacker(context)?;
     attacker.check_judges()?;
     let targets = Targets::load(context, speech, &training::tuned_targets(context)?)?;
     let utterances = draw(context, &targets, count)?;

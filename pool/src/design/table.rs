@@ -40,9 +40,9 @@ pub fn rules(design: Design) -> Option<&'static dyn Rules> {
     row.rules
 }
 
-/// What a challenge is made of. A new medium needs new code to make and to judge it, so a `match`
-/// on this is meant to list them all.
+/// What a challenge is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Medium {
     Sentence,
     /// A row of words or sounds from a small vocabulary.
