@@ -1,8 +1,10 @@
 //! A running cluster with the chart installed.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use parking_lot::Mutex;
 use serde_json::{Value, json};
 
 use super::control_plane::{ControlPlane, OPERATOR_NAMESPACE};
@@ -10,7 +12,9 @@ use super::node::NodeAgent;
 use super::{Api, text};
 use crate::proxy::Proxy;
 use crate::s3::S3Server;
-use crate::{Ran, free_port, in_repo, merge, run, search_path, wait_for, write_miniature};
+use crate::{
+    Ran, free_port, in_repo, merge, run, search_path, wait_for, wait_until, write_miniature,
+};
 
 pub struct Cluster {
     pub api: Api,
@@ -22,6 +26,8 @@ pub struct Cluster {
     /// A port of loopback that the operator allows, on which a test may start a judge.
     pub judge_port: u16,
     pub folder: PathBuf,
+    /// The operator's writes, by number, from while it was being uninstalled.
+    last_writes: Mutex<Range<usize>>,
 }
 
 impl Cluster {
@@ -35,6 +41,7 @@ impl Cluster {
             proxy: Proxy::start(s3_port),
             judge_port: free_port(),
             folder: folder.to_owned(),
+            last_writes: Mutex::default(),
             control_plane,
             api,
         };
@@ -62,6 +69,28 @@ impl Cluster {
         );
         run(self.command(&flags).arg(chart)).ok();
         self.leader();
+    }
+
+    /// Removes the release, and waits for its pods to go.
+    pub fn uninstall(&self) {
+        let before = self.control_plane.operator_writes().len();
+        let line = format!("helm uninstall captchapool -n {OPERATOR_NAMESPACE} --wait");
+        self.run(&line).ok();
+        let pods = format!("/api/v1/namespaces/{OPERATOR_NAMESPACE}/pods");
+        wait_until("the operator to go", 60, || {
+            self.api.list(&pods).is_some_and(|pods| pods.is_empty())
+        });
+        *self.last_writes.lock() = before..self.control_plane.operator_writes().len();
+    }
+
+    /// A write that the operator's roles did not allow. Helm removes those before the operator has
+    /// stopped, so what it tries while it is being uninstalled does not count.
+    pub fn denied_write(&self) -> Option<Value> {
+        let mut writes = self.control_plane.operator_writes();
+        writes.drain(self.last_writes.lock().clone());
+        let is_denied =
+            |write: &Value| write["annotations"]["authorization.k8s.io/decision"] == "forbid";
+        writes.into_iter().find(is_denied)
     }
 
     /// A command line such as `kubectl get pods`, as the administrator.

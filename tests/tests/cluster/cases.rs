@@ -80,10 +80,7 @@ fn on_a_cluster(cases: impl FnOnce(&mut Cluster) -> Vec<&'static str>) {
 
     let failed = cases(&mut cluster);
     assert!(failed.is_empty(), "{failed:#?}");
-    let writes = cluster.control_plane.operator_writes();
-    let denied = writes
-        .iter()
-        .find(|write| write["annotations"]["authorization.k8s.io/decision"] == "forbid");
+    let denied = cluster.denied_write();
     assert_eq!(denied, None, "the chart's RBAC is missing something");
 }
 

@@ -128,16 +128,8 @@ pub fn chosen_namespaces_need_no_cluster_role_and_uninstalling_keeps_the_pools(
 ) {
     let tenants =
         ["chosen-a", "chosen-b", "passed-over"].map(|name| ScopedTenant::new(cluster, name));
-    let uninstall = format!("helm uninstall captchapool -n {OPERATOR_NAMESPACE} --wait");
     tenants[0].create_stocked("pool", 2, json!({}));
-    cluster.run(&uninstall).ok();
-    wait_until("the operator to go", 60, || {
-        cluster
-            .api
-            .list(&format!("/api/v1/namespaces/{OPERATOR_NAMESPACE}/pods"))
-            .unwrap()
-            .is_empty()
-    });
+    cluster.uninstall();
     assert!(tenants[0].pool("pool").is_some());
 
     cluster.install(
