@@ -26,7 +26,9 @@ pub use format::evaluation::{
     Quality, Rate, Score, Verdict,
 };
 pub use format::inventory::{FullInventory, Inventory, NewerBatch};
-pub use format::joined_clip::{Clip, split_picture};
+pub use format::joined_clip::Clip;
+#[allow(deprecated, reason = "it keeps its path")]
+pub use format::joined_clip::split_picture;
 pub use format::kind::{FORMAT_VERSION, ObjectKind};
 pub use format::model_version::{ModelVersion, Role, TunedModel};
 pub use format::recording::{

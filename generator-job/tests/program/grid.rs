@@ -1,4 +1,4 @@
-use captchapool_pool::split_picture;
+use captchapool_pool::StoredClip;
 use captchapool_tests::gateway::{Gateway, SECRET, Stock, sites_file};
 use captchapool_tests::{browser, free_port};
 use image::{GrayImage, Luma};
@@ -43,12 +43,13 @@ fn tiles_are_learnt_from_folders_perturbed_judged_and_picked_in_chromium() {
     assert_eq!(trained["kinds"], json!(["a bar", "a disc"]));
     assert!(image::open(desk.path("sheet.png")).is_ok());
 
-    desk.run("--count 3 --audition audition").ok();
+    let summary = desk.json("generate --count 3 --audition audition");
+    assert_eq!(summary.get("meanStoi"), Some(&Value::Null));
     let clips = desk.stored();
     assert!(desk.auditioned().len() >= clips.len());
     for clip in &clips {
         assert_eq!(clip.secret.origin, trained["version"]);
-        let served = pixels(&split_picture(&clip.wav).1.unwrap());
+        let served = pixels(&StoredClip::from(clip.clone()).picture.unwrap());
         let clean = std::fs::read(desk.path(&format!("audition/{}.clean.png", clip.id))).unwrap();
         let changes = served
             .iter()
@@ -61,6 +62,9 @@ fn tiles_are_learnt_from_folders_perturbed_judged_and_picked_in_chromium() {
     let judge = &report["judges"][0];
     assert_eq!(judge["name"], "timm/resnet50.a1_in1k");
     assert_eq!(judge["clean"]["solved"], 3, "{report:#}");
+    assert_eq!(report["quality"].get("stoi"), Some(&Value::Null));
+    let snr_db = |figure: &Value| figure.as_f64().unwrap();
+    assert!((snr_db(&report["quality"]["snrDb"]) - snr_db(&summary["meanSnrDb"])).abs() < 1e-6);
     assert_eq!(report["blindGuess"], 1.0 / 372.0);
 
     let site = format!("http://localhost:{}", free_port());

@@ -17,6 +17,7 @@ pub struct Clip {
 }
 
 /// A clip's WAV file, and the PNG file after it if there is one.
+#[deprecated(note = "read a `StoredClip`, which has its picture apart")]
 pub fn split_picture(file: &Bytes) -> (Bytes, Option<Bytes>) {
     let end = wav_length(file).unwrap_or(0);
     match file.get(end..) {

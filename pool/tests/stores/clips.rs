@@ -7,7 +7,7 @@ use captchapool_crds::spec::Design;
 use captchapool_pool::design::{Question, Script};
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{
-    AudioQuality, BatchId, ClipSecret, ClipSource, Keyring, Pool, Run, StoredClip, split_picture,
+    AudioQuality, BatchId, ClipSecret, ClipSource, Keyring, Pool, Run, StoredClip,
 };
 use jiff::Timestamp;
 use tempfile::TempDir;
@@ -65,7 +65,9 @@ async fn a_grid_comes_back_in_parts_and_is_stored_as_format_1_has_it() {
     let audio = read(&pool, &format!("audio/{id}.bin")).await;
     assert_eq!(audio, [&wav(1), PNG].concat());
     let joined = pool.read_batch(&id, &keys).await.unwrap().remove(0);
-    assert_eq!(split_picture(&joined.wav), (wav(1), Some(PNG.into())));
+    #[allow(deprecated, reason = "released programs read a grid this way")]
+    let split = captchapool_pool::split_picture(&joined.wav);
+    assert_eq!(split, (wav(1), Some(PNG.into())));
     assert_eq!((joined.snr_db, joined.stoi), (21.5, 1.0));
 }
 

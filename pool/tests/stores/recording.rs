@@ -1,7 +1,7 @@
 //! What passes between a gateway and a listener, and how a grid's picture is stored.
 
 use bytes::Bytes;
-use captchapool_pool::{Finding, Keyring, Recording, split_picture};
+use captchapool_pool::{Finding, Keyring, Recording};
 use proptest::prelude::*;
 
 proptest! {
@@ -35,6 +35,8 @@ proptest! {
         let size = (samples.len() as u32 + 4).to_le_bytes();
         let wav = Bytes::from([&b"RIFF"[..], &size, b"\x89PNG", &samples].concat());
         let png = Bytes::from([&b"\x89PNG"[..], &pixels].concat());
+        #[allow(deprecated, reason = "released programs read a grid this way")]
+        let split_picture = captchapool_pool::split_picture;
         prop_assert_eq!(split_picture(&wav), (wav.clone(), None));
         prop_assert_eq!(split_picture(&[&wav[..], &png].concat().into()), (wav, Some(png)));
     }

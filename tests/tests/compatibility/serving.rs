@@ -1,6 +1,6 @@
 //! A real gateway on the stored pool.
 
-use captchapool_pool::{Clip, Role, split_picture};
+use captchapool_pool::{Clip, Role, StoredClip};
 use captchapool_tests::gateway::Reply;
 use reqwest::Method;
 
@@ -25,11 +25,11 @@ fn a_gateway_serves_each_stored_clip_once_and_none_that_is_used_or_revoked() {
     while !left.is_empty() {
         let id = visitor.open();
         let audio = visitor.audio(&id).bytes;
-        let place = (left.iter()).position(|clip| split_picture(&clip.wav).0 == audio);
-        let clip = left.remove(place.expect("it is a clip in stock"));
-        if let (_, Some(picture)) = split_picture(&clip.wav) {
+        let place = (left.iter()).position(|clip| StoredClip::from(clip.clone()).audio == audio);
+        let clip = StoredClip::from(left.remove(place.expect("it is a clip in stock")));
+        if let Some(picture) = &clip.picture {
             let request = visitor.request(Method::GET, &format!("/v1/challenges/{id}/picture"));
-            assert_eq!(Reply::to(request).bytes, picture);
+            assert_eq!(Reply::to(request).bytes, *picture);
         }
         let verdict = visitor.answer(&id, &clip.secret.answer).ok();
         let verification = visitor.verify(text(&verdict["token"]));

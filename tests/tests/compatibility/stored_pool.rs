@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use captchapool_pool::{BatchId, Latest, Ledger, PoolError, Run, split_picture};
+use captchapool_pool::{BatchId, Latest, Ledger, PoolError, Run};
 use jiff::Timestamp;
 use sha2::{Digest, Sha256};
 
@@ -48,7 +48,8 @@ async fn batches(Stock { pool, keys, .. }: &Stock) -> Result<Vec<String>, PoolEr
             let clips = pool.read_used_batch(&id, keys).await?;
             let sources = pool.read_sources(&id, &clips, keys).await?;
             let described = clips.iter().enumerate().map(|(index, clip)| {
-                let (wav, picture) = split_picture(&clip.wav);
+                #[allow(deprecated, reason = "released programs read a grid this way")]
+                let (wav, picture) = captchapool_pool::split_picture(&clip.wav);
                 json!({
                     "id": clip.id, "snrDb": clip.snr_db, "stoi": clip.stoi, "secret": clip.secret,
                     "wav": checksum(&wav), "picture": picture.map(|png| checksum(&png)),
