@@ -86,8 +86,10 @@ impl Scenario {
             .refused(487)
     }
 
+    /// After a moment, as a caller would. A key that overtook the ACK would come before the clip,
+    /// and so not count.
     pub fn info(self, keys: &str) -> Self {
-        keys.chars().fold(self, |scenario, key| {
+        keys.chars().fold(self.pause(1000), |scenario, key| {
             let body = format!("Signal={key}\nDuration=100");
             scenario.request("INFO", Some(("application/dtmf-relay", &body)))
         })
