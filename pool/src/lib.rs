@@ -23,7 +23,7 @@ pub use format::clip::{AudioQuality, ClipSource, StoredClip};
 pub use format::error::PoolError;
 pub use format::evaluation::{
     BOT_JUDGE, CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, NETWORK_JUDGE,
-    Quality, Rate, Score, Verdict,
+    Quality, Rate, RungReport, Score, Verdict,
 };
 pub use format::inventory::{FullInventory, Inventory, NewerBatch};
 pub use format::joined_clip::Clip;

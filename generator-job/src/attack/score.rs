@@ -154,6 +154,7 @@ impl Findings {
             retired: 0,
             quality,
             judges: self.judges,
+            rungs: Vec::new(),
             finished_at: now,
         }
     }

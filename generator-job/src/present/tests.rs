@@ -51,6 +51,7 @@ fn report(judges: Vec<JudgeReport>) -> EvaluationReport {
         retired: 0,
         quality: QUALITY,
         judges,
+        rungs: Vec::new(),
         finished_at: Timestamp::UNIX_EPOCH,
     }
 }

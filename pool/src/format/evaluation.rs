@@ -98,6 +98,32 @@ pub struct CleanUpReport {
     pub score: Score,
 }
 
+/// The best single strategy on one rung of the ladder of attackers. It answers once a clip.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RungReport {
+    /// 1 is ready-made, 2 has read our code, and 3 has run our generator.
+    pub rung: u8,
+    /// The judge's row and the clean-up, as in `openai/whisper-small, noise-400`.
+    pub strategy: String,
+    /// For one clip, like a judge's.
+    #[serde(flatten)]
+    pub score: Score,
+    /// The same attacker on the clean sources. Batches without stored sources give none.
+    pub clean: Option<Rate>,
+}
+
+impl RungReport {
+    pub fn new(rung: u8, strategy: impl Into<String>, score: Score, clean: Option<Rate>) -> Self {
+        Self {
+            rung,
+            strategy: strategy.into(),
+            score,
+            clean,
+        }
+    }
+}
+
 /// Means over the sample, against the clean sources.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -172,6 +198,9 @@ pub struct EvaluationReport {
     pub retired: u32,
     pub quality: Quality,
     pub judges: Vec<JudgeReport>,
+    /// A rung that did not apply is absent.
+    #[serde(default)]
+    pub rungs: Vec<RungReport>,
     pub finished_at: Timestamp,
 }
 
