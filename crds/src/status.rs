@@ -42,6 +42,11 @@ pub struct CaptchaPoolStatus {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sroa: Option<f64>,
 
+    /// The best single strategy on each rung of attackers that applies to the design. Its rates are
+    /// for one clip, to four decimal places. It is absent whenever `sroa` is.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rungs: Vec<RungStatus>,
+
     /// The latest promoted version of the targets, which is in use unless the spec pins another.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promoted_version: Option<String>,
@@ -87,6 +92,25 @@ pub struct GatewayStatus {
     pub service: String,
     /// Its pods that are ready.
     pub ready_replicas: u32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct RungStatus {
+    /// 1 is a ready-made attacker, 2 has read this project's code, and 3 has run its generator.
+    pub rung: u32,
+    /// The judge and the clean-up.
+    pub strategy: String,
+    /// The clips that it solved, with one answer each.
+    pub solved: u32,
+    /// The clips that it attacked.
+    pub clips: u32,
+    /// The share that it solved, from 0 to 1.
+    pub sroa: f64,
+    /// The lower end of that share's 95% interval.
+    pub lower: f64,
+    /// The upper end of that share's 95% interval.
+    pub upper: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

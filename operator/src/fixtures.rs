@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use captchapool_crds::{CaptchaPool, parse_manifest};
 use captchapool_pool::store::FolderStore;
-use captchapool_pool::{Keyring, Pool};
+use captchapool_pool::{EvaluationReport, Keyring, Pool, Rate, RungReport, Score};
 use captchapool_tests::spec_cases;
 use clap::Parser;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::reconcile::access::Access;
 use crate::settings::Settings;
@@ -18,6 +18,21 @@ pub fn pool(name: &str, spec: Value) -> CaptchaPool {
     pool.metadata.namespace = Some("shop".into());
     pool.metadata.uid = Some(format!("uid-of-{name}"));
     pool
+}
+
+/// A report on 84 clips, with the number of each rung and the clips that it solved.
+pub fn evaluation(rungs: &[(u8, u32)]) -> EvaluationReport {
+    let rung = |&(rung, solved): &(u8, u32)| {
+        let rate = Rate::new(solved, 84).unwrap();
+        RungReport::new(rung, "a/judge, noise-400", Score { rate, wer: 0.5 }, None)
+    };
+    let report = json!({
+        "sroa": 0.5, "rate": Rate::new(42, 84), "maxSRoA": 0.02, "verdict": "Drifted",
+        "revisions": [], "settings": "", "clips": 84, "available": 84, "retired": 0,
+        "quality": {"snrDb": 16, "stoi": 0.9}, "judges": [], "finishedAt": "2026-01-01T00:00:00Z",
+        "rungs": Vec::from_iter(rungs.iter().map(rung)),
+    });
+    serde_json::from_value(report).unwrap()
 }
 
 /// Its store does not exist, since objects are built without it.

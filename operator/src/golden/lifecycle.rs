@@ -6,7 +6,7 @@ use captchapool_crds::{
     CaptchaPool, EVALUATE_ANNOTATION, RECONCILE_ANNOTATION, REFRESH_ANNOTATION, RETRAIN_ANNOTATION,
 };
 use captchapool_plan::{JobResult, Progress, Seen, StartedWork, Task, plan};
-use captchapool_pool::{BatchId, Rate, Verdict};
+use captchapool_pool::{BatchId, Rate, RungReport, Score, Verdict};
 use jiff::{SignedDuration, Timestamp};
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::Time;
 use kube::ResourceExt;
@@ -124,7 +124,9 @@ impl Life {
 
     fn evaluated(&mut self, verdict: Verdict, solved: u32) {
         let rate = Rate::new(solved, 200).unwrap();
+        let rung = RungReport::new(2, "a/judge, none", Score { rate, wer: 0.5 }, None);
         let report = json!({
+            "rungs": [rung],
             "sroa": rate.sroa, "rate": rate, "maxSRoA": 0.02, "verdict": verdict, "judges": [],
             "rounds": self.pool.spec.challenge.rounds.unwrap_or(1),
             "revisions": [self.seen.template.revision],

@@ -168,5 +168,6 @@ pub fn encode_pools(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::
             ConstCounter::new(u64::from(count)).encode(family.encode_family(&labels)?)?;
         }
     }
-    strength::encode_judges(pools, encoder)
+    strength::encode_judges(pools, encoder)?;
+    strength::encode_rungs(pools, encoder)
 }

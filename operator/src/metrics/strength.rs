@@ -80,6 +80,16 @@ pub const GAUGES: [Series; 12] = [
     ),
 ];
 
+/// A name, its help, and which figure of a rung it shows.
+type RungSeries = (&'static str, &'static str, fn(Rate) -> f64);
+
+#[rustfmt::skip]
+const RUNG_GAUGES: [RungSeries; 3] = [
+    ("rung_sroa_ratio", "Share of clips that a rung's best single strategy solves. The rungs are 1 to 3.", |rate| rate.sroa),
+    ("rung_sroa_lower_ratio", "Lower end of a rung's 95% interval.", |rate| rate.lower),
+    ("rung_sroa_upper_ratio", "Upper end of a rung's 95% interval.", |rate| rate.upper),
+];
+
 fn report(figures: &Figures) -> Option<&EvaluationReport> {
     figures.strength.evaluation.as_ref()
 }
@@ -122,6 +132,24 @@ pub fn encode_judges(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt:
                 ("judge", judge),
             ];
             ConstGauge::new(*sroa).encode(family.encode_family(&labels)?)?;
+        }
+    }
+    Ok(())
+}
+
+pub fn encode_rungs(pools: &[Figures], encoder: &mut DescriptorEncoder) -> fmt::Result {
+    for (name, help, figure) in RUNG_GAUGES {
+        let mut family = encoder.encode_descriptor(name, help, None, MetricType::Gauge)?;
+        for pool in pools {
+            let rungs = report(pool).map(EvaluationReport::known_rungs);
+            for rung in rungs.unwrap_or_default() {
+                let labels = [
+                    ("namespace", pool.namespace.as_str()),
+                    ("pool", &pool.name),
+                    ("rung", &rung.rung.to_string()),
+                ];
+                ConstGauge::new(figure(rung.score.rate)).encode(family.encode_family(&labels)?)?;
+            }
         }
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! Pools as tables.
 
+use captchapool_crds::status::RungStatus;
 use captchapool_crds::{CaptchaPool, CaptchaPoolStatus};
 use captchapool_pool::design::traits;
 use comfy_table::Table;
@@ -66,6 +67,7 @@ pub fn detail(pool: &CaptchaPool, now: Timestamp) -> String {
         ("Targets", targets(pool)),
         ("SRoA", sroa(pool)),
     ];
+    rows.extend(status.rungs.iter().map(|one| ("Rung", rung(one))));
     for kind in ["Drifted", "Retrained", "GatewayReady", "ListenerReady"] {
         let found = status.conditions.iter().find(|c| c.type_ == kind);
         rows.extend(found.map(|c| (kind, format!("{} ({}): {}", c.status, c.reason, c.message))));
@@ -116,9 +118,19 @@ pub fn revisions(pool: &CaptchaPool) -> Vec<String> {
 }
 
 fn sroa(pool: &CaptchaPool) -> String {
-    status(pool)
-        .sroa
-        .map_or("unknown".into(), |sroa| format!("{:.1}%", 100.0 * sroa))
+    status(pool).sroa.map_or("unknown".into(), percent)
+}
+
+fn rung(status: &RungStatus) -> String {
+    let [sroa, lower, upper] = [status.sroa, status.lower, status.upper].map(percent);
+    format!(
+        "{}: {sroa} ({lower} to {upper}), {} of {} clips, by {}",
+        status.rung, status.solved, status.clips, status.strategy
+    )
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
 }
 
 fn targets(pool: &CaptchaPool) -> String {
@@ -169,4 +181,30 @@ fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
         .column_iter_mut()
         .for_each(|column| _ = column.set_padding((0, 2)));
     table.trim_fmt()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::fixtures::{evaluation, pool};
+    use crate::status::rungs;
+
+    #[test]
+    fn each_rung_has_a_row_with_its_interval() {
+        let mut pool = pool("test", json!({}));
+        assert!(!detail(&pool, Timestamp::UNIX_EPOCH).contains("Rung"));
+        pool.status.get_or_insert_default().rungs =
+            rungs::of_report(&evaluation(&[(1, 0), (2, 19)]));
+        let text = detail(&pool, Timestamp::UNIX_EPOCH);
+        let rows = text.lines().filter_map(|line| line.strip_prefix("Rung"));
+        assert_eq!(
+            Vec::from_iter(rows.map(str::trim)),
+            [
+                "1: 0.0% (0.0% to 4.4%), 0 of 84 clips, by a/judge, noise-400",
+                "2: 22.6% (15.0% to 32.6%), 19 of 84 clips, by a/judge, noise-400",
+            ]
+        );
+    }
 }

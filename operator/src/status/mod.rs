@@ -4,4 +4,5 @@ pub mod conditions;
 pub mod memory;
 pub mod outcome;
 pub mod rollout;
+pub mod rungs;
 pub mod summary;

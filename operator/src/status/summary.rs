@@ -11,9 +11,9 @@ use k8s_openapi::apimachinery::pkg::apis::meta::v1::Condition;
 use kube::ResourceExt;
 
 use super::conditions::Conditions;
-use super::memory;
 use super::outcome::{Done, Outcome, Started};
 use super::rollout::Deployed;
+use super::{memory, rungs};
 use crate::state::{Reason, State};
 use crate::workload::Workload;
 
@@ -64,7 +64,10 @@ pub fn summarise(
                     || (c.type_ == DRIFTED && is_same_revision)
             };
             status.conditions.extend(before.into_iter().filter(stands));
-            status.sroa = status.sroa.filter(|_| is_same_revision);
+            if !is_same_revision {
+                status.sroa = None;
+                status.rungs.clear();
+            }
             // It may have been deployed before the fault, and only this record gets it removed.
             for workload in Workload::ALL.into_iter().filter(|one| one.is_wanted(pool)) {
                 workload.record(&mut status).get_or_insert_default().service = workload.name(pool);
@@ -92,7 +95,9 @@ fn record(status: &mut CaptchaPoolStatus, done: &Done) {
         }
         _ => plan.in_flight,
     };
-    status.sroa = (plan.strength.evaluation.as_ref()).and_then(EvaluationReport::known_sroa);
+    let evaluation = plan.strength.evaluation.as_ref();
+    status.sroa = evaluation.and_then(EvaluationReport::known_sroa);
+    status.rungs = evaluation.map(rungs::of_report).unwrap_or_default();
     status.promoted_version = plan.strength.promoted_version().map(String::from);
     memory::write(status, plan.memory.clone());
     for workload in Workload::ALL {
@@ -138,7 +143,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::fixtures::pool;
+    use crate::fixtures::{evaluation, pool};
 
     #[test]
     fn a_listener_is_recorded_even_if_the_store_fails_so_that_it_can_be_removed() {
@@ -147,5 +152,21 @@ mod tests {
         let (status, _) = summarise(&pool, &fault, Timestamp::UNIX_EPOCH);
         assert_eq!(status.listener.unwrap().service, "test-listener");
         assert_eq!(status.gateway, None);
+    }
+
+    #[test]
+    fn rungs_outlast_a_fault_of_the_store_but_not_their_revision() {
+        let mut pool = pool("test", json!({}));
+        let measured = rungs::of_report(&evaluation(&[(2, 19)]));
+        pool.status = Some(CaptchaPoolStatus {
+            revision: Some(pool.spec.revision()),
+            rungs: measured.clone(),
+            ..CaptchaPoolStatus::default()
+        });
+        let fault = Err(State::new(Reason::StoreUnavailable, "down"));
+        let shown = |pool: &CaptchaPool| summarise(pool, &fault, Timestamp::UNIX_EPOCH).0.rungs;
+        assert_eq!(shown(&pool), measured);
+        pool.status.as_mut().unwrap().revision = Some("older".into());
+        assert_eq!(shown(&pool), []);
     }
 }

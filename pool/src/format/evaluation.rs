@@ -219,6 +219,16 @@ impl EvaluationReport {
         self.sroa.filter(|_| self.verdict != Verdict::Unknown)
     }
 
+    /// Each of the rungs 1 to 3 at most once, in order. There are none while the SRoA is unknown,
+    /// since the judge that is missing might have been a rung's best.
+    pub fn known_rungs(&self) -> Vec<&RungReport> {
+        if self.known_sroa().is_none() {
+            return Vec::new();
+        }
+        let find = |rung| self.rungs.iter().find(|report| report.rung == rung);
+        (1..=3).filter_map(find).collect()
+    }
+
     /// The judges that solve the most clips, if the pool has drifted.
     pub fn drifted_judges(&self) -> Vec<&str> {
         let solved = |judge: &JudgeReport| judge.best.map(|best| best.rate.solved);

@@ -112,6 +112,10 @@ fn with_stored_reports(tenant: &Tenant) {
         "revisions": [spec.revision()], "settings": spec.evaluation.fingerprint(),
         "clips": 200, "available": 200, "retired": 0, "quality": {"snrDb": 16, "stoi": 0.9},
         "judges": [{"name": "a \"judge\"", "state": "Scored", "best": score, "cleanUps": []}],
+        "rungs": [{
+            "rung": 1, "strategy": "a \"judge\", none",
+            "solved": 0, "clips": 200, "sroa": 0, "lower": 0, "upper": 0.019, "wer": 1,
+        }],
     }));
     let retraining = serde_json::from_value(json!({
         "promoted": false, "reason": "", "trainedClips": 1, "clean": [], "canary": [], "finishedAt": now,
