@@ -54,6 +54,9 @@ fn tidy(schema: &mut Value) {
     };
     // A null is then pruned and defaulted, instead of stored.
     node.remove("nullable");
+    if let Some(Value::Array(choices)) = node.get_mut("enum") {
+        choices.retain(|choice| !choice.is_null());
+    }
     // The API server warns of formats that it does not know.
     if node
         .get("format")

@@ -221,6 +221,13 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!([[{"url": "https://key@a", "model": "m"}]]),
         "[0].url",
     );
+    let speaking = |protocol| json!([{"protocol": protocol, "url": "https://a/v1", "model": "m"}]);
+    field(
+        "evaluation.endpoints",
+        json!(["OpenAI", "Google", "Deepgram"].map(speaking)),
+        json!([speaking("google")]),
+        "[0].protocol",
+    );
     field(
         "retraining.targets",
         json!([["openai/whisper-tiny"]]),

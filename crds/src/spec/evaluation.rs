@@ -23,8 +23,8 @@ pub struct Evaluation {
     #[schemars(length(min = 1, max = 8))]
     pub image_judges: Option<Vec<ModelRef>>,
 
-    /// OpenAI-compatible transcription services that attack the clips too. A clip that is sent to
-    /// one leaves the stock, with the rest of its batch.
+    /// Transcription services that attack the clips too. A clip that is sent to one leaves the
+    /// stock, with the rest of its batch.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 4))]
     pub endpoints: Vec<JudgeEndpoint>,
@@ -158,6 +158,11 @@ pub enum CleanUps {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct JudgeEndpoint {
+    /// The API that the service speaks; `OpenAI` if unset. `Google` is version 1 of Google Cloud
+    /// Speech-to-Text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub protocol: Option<EndpointProtocol>,
+
     /// The API's base, such as `https://api.openai.com/v1`. The chart's `allowedEndpoints` must
     /// allow it.
     #[schemars(length(max = 512), pattern(r"^https?://[^\s/?#@]+(/[^\s?#]*)?$"))]
@@ -167,7 +172,7 @@ pub struct JudgeEndpoint {
     #[schemars(length(max = 128), pattern(r"^[!-~]+$"))]
     pub model: String,
 
-    /// A Secret whose `apiKey` entry is sent as a bearer token.
+    /// A Secret whose `apiKey` entry is sent in the header that the protocol prescribes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub api_key_secret_ref: Option<SecretRef>,
 
@@ -176,6 +181,16 @@ pub struct JudgeEndpoint {
     #[serde(default = "default_requests_per_minute")]
     #[schemars(range(min = 1, max = 60_000))]
     pub requests_per_minute: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub enum EndpointProtocol {
+    #[default]
+    #[serde(rename = "OpenAI")]
+    OpenAi,
+    Google,
+    Deepgram,
 }
 
 fn default_requests_per_minute() -> u32 {

@@ -14,7 +14,9 @@ mod spoken_repeat;
 mod storage;
 
 pub use challenge::{Challenge, Design, Digits, Shape};
-pub use evaluation::{CleanUps, Evaluation, JudgeEndpoint, ShadowAttacker, Solver};
+pub use evaluation::{
+    CleanUps, EndpointProtocol, Evaluation, JudgeEndpoint, ShadowAttacker, Solver,
+};
 pub use gateway::{Gateway, Limits, Redis};
 pub use grid::Grid;
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};

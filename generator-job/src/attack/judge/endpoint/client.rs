@@ -1,4 +1,4 @@
-//! A judge behind OpenAI's `POST /audio/transcriptions`, which many services offer.
+//! What every protocol shares: the rate, the retries, the limits, and what may be quoted.
 
 use std::io::Read;
 use std::time::{Duration, Instant};
@@ -8,14 +8,12 @@ use captchapool_audio::{SAMPLE_RATE_HZ, encode_wav, to_i16};
 use captchapool_crds::spec::JudgeEndpoint;
 use parking_lot::Mutex;
 use reqwest::StatusCode;
-use reqwest::blocking::multipart::{Form, Part};
 use reqwest::blocking::{Client, Response};
-use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue, RETRY_AFTER};
+use reqwest::header::{HeaderMap, HeaderValue, RETRY_AFTER};
 use serde_json::Value;
 
-use crate::attack::attacker::JudgeEntry;
+use super::protocol::{Protocol, Retry};
 use crate::attack::interface::Judge;
-use crate::context::Context;
 use crate::failure::refusal;
 use crate::http;
 
@@ -25,18 +23,11 @@ const LONGEST_WAIT: Duration = Duration::from_secs(120);
 const TIMEOUT: Duration = Duration::from_secs(60);
 const MAX_REPLY_BYTES: u64 = 1 << 20;
 
-pub fn judges(context: &Context) -> Vec<JudgeEntry> {
-    let entry = |(index, spec): (usize, &JudgeEndpoint)| {
-        let judge = Endpoint::connect(spec, index).map(|judge| Box::new(judge) as Box<dyn Judge>);
-        JudgeEntry::new(format!("{} at {}", spec.model, spec.url), judge)
-    };
-    let endpoints = context.spec.evaluation.endpoints.iter();
-    endpoints.enumerate().map(entry).collect()
-}
-
-struct Endpoint {
+pub struct Endpoint {
     client: Client,
-    url: String,
+    protocol: &'static dyn Protocol,
+    /// With no slash at its end.
+    base: String,
     model: String,
     spacing: Duration,
     /// Shared by all workers, so that they keep to the rate together and all obey `Retry-After`.
@@ -50,18 +41,18 @@ enum Failure {
 
 impl Endpoint {
     /// Sends a second of a tone first, so that no clip is retired for a service that is down.
-    fn connect(spec: &JudgeEndpoint, index: usize) -> Result<Self> {
-        let variable = JudgeEndpoint::key_variable(index);
+    pub fn connect(
+        spec: &JudgeEndpoint,
+        protocol: &'static dyn Protocol,
+        key: Option<&str>,
+    ) -> Result<Self> {
         let mut headers = HeaderMap::new();
-        match std::env::var(&variable) {
-            Ok(key) => {
-                let mut value = HeaderValue::try_from(format!("Bearer {}", key.trim()))
-                    .map_err(|_| refusal(format!("{variable} is not usable in a header")))?;
-                value.set_sensitive(true);
-                headers.insert(AUTHORIZATION, value);
-            }
-            Err(_) if spec.api_key_secret_ref.is_none() => {}
-            Err(_) => return Err(refusal(format!("it needs its API key in {variable}"))),
+        if let Some(key) = key {
+            let (name, value) = protocol.key_header(key.trim());
+            let mut value = HeaderValue::try_from(value)
+                .map_err(|_| refusal("its API key is not usable in a header"))?;
+            value.set_sensitive(true);
+            headers.insert(name, value);
         }
         let endpoint = Self {
             // A redirect could lead to an address that the administrator has not allowed.
@@ -69,7 +60,8 @@ impl Endpoint {
                 .default_headers(headers)
                 .timeout(TIMEOUT)
                 .build()?,
-            url: format!("{}/audio/transcriptions", spec.url.trim_end_matches('/')),
+            protocol,
+            base: spec.url.trim_end_matches('/').to_owned(),
             model: spec.model.clone(),
             spacing: Duration::from_secs(60) / spec.requests_per_minute.max(1),
             next_turn: Mutex::new(Instant::now()),
@@ -113,40 +105,35 @@ impl Endpoint {
 
     fn send(&self, wav: Vec<u8>) -> Result<String, Failure> {
         let passing = |error: Error| Failure::Passing(error, None);
-        let file = Part::bytes(wav).file_name("clip.wav").mime_str("audio/wav");
-        let form = Form::new()
-            .text("model", self.model.clone())
-            .text("language", "en")
-            .text("response_format", "json")
-            .part("file", file.map_err(|error| Failure::Final(error.into()))?);
-        let request = self.client.post(&self.url).multipart(form);
+        let request = (self.protocol)
+            .request(&self.client, &self.base, &self.model, wav)
+            .map_err(Failure::Final)?;
         let response = request.send().map_err(|error| passing(error.into()))?;
         let (status, asked) = (response.status(), retry_after(&response));
         let mut body = Vec::new();
         (response.take(MAX_REPLY_BYTES).read_to_end(&mut body)).map_err(|e| passing(e.into()))?;
         let reply: Value = serde_json::from_slice(&body).unwrap_or_default();
-        if status.is_success() {
-            let problem =
-                format!("its reply is not JSON with a `text`, within {MAX_REPLY_BYTES} bytes");
-            let text = reply["text"].as_str().map(str::to_owned);
-            return text.ok_or_else(|| Failure::Final(refusal(problem)));
+        if !status.is_success() {
+            return Err(self.failure(status, &reply, asked));
         }
+        self.protocol.transcript(&reply).ok_or_else(|| {
+            Failure::Final(refusal(format!(
+                "its reply is not a transcript in the endpoint's `protocol`, within \
+                 {MAX_REPLY_BYTES} bytes"
+            )))
+        })
+    }
 
-        // Only the code is quoted. Services put parts of the key, or of what they heard, in messages.
-        let is_plain = |code: &&str| {
-            code.len() <= 40 && code.bytes().all(|b| b.is_ascii_lowercase() || b == b'_')
-        };
-        let code = reply["error"]["code"].as_str().filter(is_plain);
+    /// Only the code is quoted. Services put parts of the key, or of what they heard, in messages.
+    fn failure(&self, status: StatusCode, reply: &Value, asked: Option<Duration>) -> Failure {
+        let code = (self.protocol.error_code(reply)).filter(|code| is_plain(code));
         let detail = code.map_or(String::new(), |code| format!(" ({code})"));
         let problem = format!("it answered {status}{detail}");
-        let may_pass = status.is_server_error()
-            || status == StatusCode::REQUEST_TIMEOUT
-            || (status == StatusCode::TOO_MANY_REQUESTS && code != Some("insufficient_quota"));
-        Err(if may_pass {
-            Failure::Passing(anyhow!(problem), asked)
-        } else {
-            Failure::Final(refusal(problem))
-        })
+        match self.protocol.retry(status, code) {
+            Retry::Never => Failure::Final(refusal(problem)),
+            Retry::Soon => Failure::Passing(anyhow!(problem), asked),
+            Retry::After(wait) => Failure::Passing(anyhow!(problem), asked.or(Some(wait))),
+        }
     }
 }
 
@@ -158,6 +145,12 @@ impl Judge for Endpoint {
     fn is_outside(&self) -> bool {
         true
     }
+}
+
+/// Like `invalid_api_key` or `INVALID_AUTH`, and unlike a key or a sentence.
+fn is_plain(code: &str) -> bool {
+    let is_all = |case: fn(&u8) -> bool| code.bytes().all(|b| case(&b) || b == b'_');
+    code.len() <= 40 && (is_all(u8::is_ascii_lowercase) || is_all(u8::is_ascii_uppercase))
 }
 
 fn retry_after(response: &Response) -> Option<Duration> {
