@@ -1,4 +1,4 @@
-//! Where libtorch runs, in what precision, and how it fails.
+//! Where libtorch and ONNX Runtime run, in what precision, and how they fail.
 
 mod batch_limit;
 mod device;
@@ -6,6 +6,7 @@ mod error;
 pub mod gpu;
 mod hardware;
 pub mod memory;
+pub(crate) mod onnx;
 
 pub use batch_limit::BatchLimit;
 pub use device::{Compute, DeviceChoice};

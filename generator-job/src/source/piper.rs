@@ -4,18 +4,17 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
 use captchapool_audio::{FULL_SCALE, SAMPLE_RATE_HZ, resample};
 use captchapool_crds::ModelRef;
 use captchapool_crds::spec::Voice;
-use ort::environment::Environment;
 use ort::session::Session;
 use ort::value::Tensor;
 use parking_lot::Mutex;
 use serde::Deserialize;
 
+use crate::compute::onnx;
 use crate::failure::refusal;
 use crate::models::Models;
 
@@ -76,19 +75,7 @@ impl Piper {
         let files = models.open(&ModelRef::from(VOICES))?;
         let config = files.json(&format!("{folder}/{name}.onnx.json"))?;
         let path = files.require(&format!("{folder}/{name}.onnx"))?;
-        let runtime = runtime()?;
-        let open = || -> ort::Result<Session> {
-            // Every sentence has its own length, so ONNX Runtime's arena and plans would only grow.
-            let cpu = ort::ep::CPU::default().with_arena_allocator(false).build();
-            Session::builder(runtime)?
-                .with_execution_providers([cpu])?
-                .with_memory_pattern(false)?
-                .with_intra_threads(threads)?
-                .with_intra_op_spinning(false)?
-                .commit_from_file(&path)
-        };
-        let session =
-            open().map_err(|error| refusal(format!("cannot load the voice {name}: {error}")))?;
+        let session = onnx::session(&path, &format!("the voice {name}"), threads)?;
         let session = Mutex::new(session);
         Ok(Self {
             name,
@@ -136,25 +123,6 @@ impl Piper {
             .copied()
             .collect()
     }
-}
-
-/// ONNX Runtime allows one environment in a process.
-fn runtime() -> Result<&'static Environment> {
-    static RUNTIME: OnceLock<Result<Environment, String>> = OnceLock::new();
-    let start = || {
-        let library =
-            ort::init_from(env!("ONNX_RUNTIME_LIBRARY")).map_err(|error| error.to_string())?;
-        library
-            .with_telemetry(false)
-            .build()
-            .map_err(|error| error.to_string())
-    };
-    let runtime = RUNTIME.get_or_init(start).as_ref();
-    runtime.map_err(|error| {
-        refusal(format!(
-            "cannot start ONNX Runtime ({error}); install it as docs/install.md says"
-        ))
-    })
 }
 
 /// espeak-ng is under the GPL, so it runs as a program. The sentence is an answer, so it goes by
