@@ -14,6 +14,7 @@ use super::keys;
 use crate::compute::HardwareArgs;
 use crate::context::Context;
 use crate::metrics::Metrics;
+use crate::recogniser;
 use crate::signals::Signals;
 use crate::stores::Stores;
 
@@ -71,6 +72,8 @@ impl ContextArgs {
         if let Some(address) = self.metrics_listen {
             metrics.serve(address, hardware.gpu.as_ref().map(Arc::clone), &stores)?;
         }
+        let models = self.models.models(&stores)?;
+        recogniser::check_gradients(&models, &manifest.spec)?;
         let keys = keys::load(self.keys.as_deref())?;
         let pool = self.store.pool(&manifest, &stores)?;
         let latest = match manifest.spec.perturbation.target_version {
@@ -79,7 +82,7 @@ impl ContextArgs {
         };
         Ok(Context {
             spec: manifest.spec.pinned_to(latest.promoted_version()),
-            models: self.models.models(&stores)?,
+            models,
             pool,
             keys,
             hardware,

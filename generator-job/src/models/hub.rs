@@ -13,6 +13,9 @@ use crate::failure::refusal;
 
 const ATTEMPTS: u32 = 3;
 
+/// The file that marks a Moonshine, as `config.json` marks every other model.
+pub const MOONSHINE_TOKENIZER: &str = "tokenizer.bin";
+
 pub struct Hub<'a> {
     endpoint: &'a str,
     token: Option<&'a str>,
@@ -30,7 +33,11 @@ impl<'a> Hub<'a> {
     }
 
     pub fn main_commit(&self, name: &str) -> Result<String> {
-        let commit = self.header(name, "main", "config.json", "x-repo-commit")?;
+        let commit_of = |file| self.header(name, "main", file, "x-repo-commit");
+        let commit = match commit_of("config.json")? {
+            None => commit_of(MOONSHINE_TOKENIZER)?,
+            found => found,
+        };
         let commit = commit.filter(|commit| is_hex(commit, 40));
         commit.ok_or_else(|| {
             refusal(format!(

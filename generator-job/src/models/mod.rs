@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 use crate::failure::refusal;
 use crate::stores::Stores;
 use hub::Hub;
+pub(crate) use hub::MOONSHINE_TOKENIZER;
 
 /// Lines of `sha256sum`, for every file that the built-in models and voices need.
 const PINNED_CHECKSUMS: &str = include_str!("pinned.sha256");
@@ -148,7 +149,16 @@ impl ModelFiles<'_> {
         Ok(found.then_some(path))
     }
 
+    /// Whether `file` is on this machine already. Nothing is fetched.
+    pub(crate) fn is_local(&self, file: &str) -> bool {
+        self.folder.join(file).is_file()
+    }
+
     pub fn require(&self, file: &str) -> Result<PathBuf> {
+        self.find(file)?.ok_or_else(|| self.missing(file))
+    }
+
+    pub(crate) fn missing(&self, file: &str) -> anyhow::Error {
         let advice = match (&self.origin, &self.models.upstream) {
             (Origin::Hub { .. }, Upstream::Offline) => {
                 " in the cache; run `captchapool-generator fetch`"
@@ -156,8 +166,7 @@ impl ModelFiles<'_> {
             (Origin::Hub { .. }, Upstream::Mirror(_)) => " in the mirror",
             _ => "",
         };
-        self.find(file)?
-            .ok_or_else(|| refusal(format!("{} has no {file}{advice}", self.name)))
+        refusal(format!("{} has no {file}{advice}", self.name))
     }
 
     pub fn json<T: DeserializeOwned>(&self, file: &str) -> Result<T> {

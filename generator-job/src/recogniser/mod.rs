@@ -10,6 +10,7 @@ mod families;
 pub(crate) mod head;
 mod layers;
 mod model;
+mod moonshine;
 mod padding;
 mod probabilities;
 mod wav2vec2;
@@ -19,7 +20,7 @@ mod whisper;
 pub use alphabet::Alphabet;
 #[allow(deprecated, reason = "they keep their paths")]
 pub use deprecated::{Ctc, Recogniser, load, load_tuned};
-pub(crate) use families::TrainableModel;
+pub(crate) use families::{TrainableModel, check_gradients, open_differentiable};
 pub use families::{open, open_tuned};
 pub use model::{SpeechModel, wave};
 pub(crate) use padding::SAMPLES_PER_FRAME;

@@ -1,6 +1,7 @@
 //! The generator's parts, with real model weights.
 
 mod catalogue;
+mod moonshine;
 mod perturbation;
 mod probabilities;
 mod recognisers;

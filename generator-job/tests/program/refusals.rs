@@ -51,3 +51,19 @@ fn a_store_that_is_down_is_worth_a_retry() {
     );
     run(&mut Desk::new(json!({})).command(&flags)).fails(1, "is unavailable");
 }
+
+#[test]
+fn moonshine_is_refused_wherever_a_gradient_is_needed() {
+    let model = in_cache("moonshine-tiny");
+    let target = json!({"perturbation": {"targets": [model]}});
+    let shadow = json!({"evaluation": {"shadowAttacker": {"model": model}}});
+    for (spec, field) in [(target, "targets"), (shadow, "shadowAttacker.model")] {
+        let desk = Desk::new(spec);
+        for command in ["generate", "evaluate", "retrain"] {
+            let ran = run(&mut desk.on_store(command)).fails(2, "Moonshine gives no gradient");
+            assert!(ran.stderr.contains(field), "{ran:?}");
+        }
+        assert!(!desk.path("store").exists());
+        run(&mut desk.command("fetch -f pool.yaml")).fails(2, "Moonshine gives no gradient");
+    }
+}

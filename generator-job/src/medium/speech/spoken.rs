@@ -22,8 +22,10 @@ impl Medium for Spoken {
     fn fetch(&self, spec: &CaptchaPoolSpec, models: &Models, compute: Compute) -> Result<()> {
         let evaluation = &spec.evaluation;
         let shadow = evaluation.shadow_attacker.iter().map(|one| &one.model);
-        let named = spec.perturbation.targets.iter().chain(&evaluation.judges);
-        for model in named.chain(shadow) {
+        for model in spec.perturbation.targets.iter().chain(shadow) {
+            recogniser::open_differentiable(models, model, compute)?;
+        }
+        for model in &evaluation.judges {
             recogniser::open(models, model, compute)?;
         }
         Ok(())

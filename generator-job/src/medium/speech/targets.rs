@@ -65,10 +65,15 @@ impl Targets {
     }
 
     fn add(&mut self, context: &Context, names: &[ModelRef], is_judge: bool) -> Result<()> {
+        let open = if is_judge {
+            recogniser::open
+        } else {
+            recogniser::open_differentiable
+        };
         for name in names {
             self.models.push(NamedModel {
                 name: name.to_string(),
-                model: recogniser::open(&context.models, name, context.hardware.compute)?,
+                model: open(&context.models, name, context.hardware.compute)?,
                 is_judge,
             });
         }
