@@ -20,6 +20,7 @@ spec:
   evaluation:
     judges: [openai/whisper-base]
     cleanUps: None
+    searchGrammar: false # the race is against the shadow attacker alone
     sample: 20
     maxSample: 20
     maxSRoA: 0.1

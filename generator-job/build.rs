@@ -10,7 +10,9 @@ fn main() {
     search_in(Path::new("$ORIGIN/../lib/captchapool"));
     let mut onnx_runtime = ONNX_RUNTIME.to_owned();
     if let Some(torch) = torch_folder() {
-        search_in(&torch.join("lib"));
+        let libraries = torch.join("lib");
+        search_in(&libraries);
+        println!("cargo::rustc-env=LIBRARY_FOLDER={}", libraries.display());
         // Where pip installed torch, it put ONNX Runtime beside it, under a versioned name.
         let beside = torch.with_file_name("onnxruntime").join("capi");
         if let Some(name) = onnx_runtime_in(&beside) {

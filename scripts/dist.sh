@@ -22,6 +22,7 @@ while read -r library; do
     *) cp "$LIBTORCH/lib/$library" "$tree/lib/captchapool" ;;
   esac
 done <"$LIBTORCH/$flavour.txt"
+cp --recursive --dereference "$LIBTORCH/lib/moonshine-tiny" "$tree/lib/captchapool"
 cp -r "$root/LICENSE" "$root/README.md" "$root/docs" "$root/examples" "$root/charts" "$tree"
 
 mkdir -p "$tree/licences/programs"

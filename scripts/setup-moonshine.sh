@@ -1,14 +1,16 @@
 #!/usr/bin/env bash
 # Puts Moonshine tiny and its licence in the cache, from its maker's wheel, which is pinned by checksum.
+# The generator looks for it beside its libraries.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 # shellcheck source=scripts/env.sh
 . "$root/scripts/env.sh"
 
 folder="$CAPTCHAPOOL_CACHE/moonshine-tiny"
+mkdir -p "$LIBTORCH/lib"
+[ -L "$LIBTORCH/lib/moonshine-tiny" ] || ln --symbolic ../../moonshine-tiny "$LIBTORCH/lib"
 [ -d "$folder" ] && exit
 echo "Fetching Moonshine tiny into $folder (once)"
-mkdir -p "$CAPTCHAPOOL_CACHE"
 work=$(mktemp -d "$folder.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 python3 -m pip download --quiet --no-cache-dir --no-deps --require-hashes --only-binary :all: \

@@ -75,3 +75,18 @@ fn noise_keeps_its_samples() {
     assert_eq!(start("noise-200"), [119, -245, 186, -544, -3, -534]);
     assert_eq!(start("noise-400"), [-280, -228, -307, 311, -48, -397]);
 }
+
+#[test]
+fn each_noisy_copy_has_other_noise_and_keeps_its_length() {
+    let wave: Vec<f32> = (0..8000u16)
+        .map(|n| 2000.0 * (f32::from(n) / 9.0).sin())
+        .collect();
+    let copy = |number| {
+        captchapool_audio::clean_up::noise_then_denoiser(number)
+            .apply(&wave)
+            .unwrap()
+    };
+    assert_eq!(copy(0), copy(0));
+    assert_ne!(copy(0), copy(1));
+    assert_eq!(copy(1).len(), wave.len());
+}

@@ -87,6 +87,7 @@ pub struct Metrics {
     calls: Family<Label, Counter>,
     levels: Family<Label<String>, Counter>,
     recordings: Family<[(&'static str, String); 2], Counter>,
+    machine_answers: Family<[(&'static str, String); 2], Counter>,
     challenges: Family<ClipLabels, Counter>,
     answers: Family<AnswerLabels, Counter>,
     solve_seconds: Histograms<ClipLabels>,
@@ -103,6 +104,7 @@ impl Metrics {
             calls: Family::default(),
             levels: Family::default(),
             recordings: Family::default(),
+            machine_answers: Family::default(),
             challenges: Family::default(),
             answers: Family::default(),
             solve_seconds: Family::new_with_constructor(|| {
@@ -170,6 +172,21 @@ impl Metrics {
             .inc();
     }
 
+    /// Starts a site's series at zero.
+    pub fn introduce_site(&self, pool: &PoolSettings, site: &str) {
+        self.machine_answers_of(pool, site);
+    }
+
+    pub fn count_machine_answer(&self, pool: &PoolSettings, site: &str) {
+        self.machine_answers_of(pool, site).inc();
+    }
+
+    /// A site's key is checked to be plain letters when its file is read.
+    fn machine_answers_of(&self, pool: &PoolSettings, site: &str) -> Counter {
+        let labels = [("pool", pool_label(pool)), ("site", site.to_owned())];
+        self.machine_answers.get_or_create_owned(&labels)
+    }
+
     pub fn count_recording(&self, pool: &PoolSettings, finding: Finding) {
         self.recordings_with(pool, finding).inc();
     }
@@ -217,6 +234,12 @@ impl Metrics {
             "How challenges ended. One that expires is not counted. A caller who keys nothing or \
              hangs up has skipped",
             self.answers.clone(),
+        );
+        all.register(
+            "machine_answers",
+            "Wrong answers that are like what our recognisers heard, and far from the truth. Absent \
+             until a site is served a clip",
+            self.machine_answers.clone(),
         );
         all.register(
             "solve_seconds",

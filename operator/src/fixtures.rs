@@ -24,7 +24,16 @@ pub fn pool(name: &str, spec: Value) -> CaptchaPool {
 pub fn evaluation(rungs: &[(u8, u32)]) -> EvaluationReport {
     let rung = |&(rung, solved): &(u8, u32)| {
         let rate = Rate::new(solved, 84).unwrap();
-        RungReport::new(rung, "a/judge, noise-400", Score { rate, wer: 0.5 }, None)
+        RungReport::new(
+            rung,
+            "a/judge, noise-400",
+            Score {
+                rate,
+                wer: 0.5,
+                uncapped_wer: None,
+            },
+            None,
+        )
     };
     let report = json!({
         "sroa": 0.5, "rate": Rate::new(42, 84), "maxSRoA": 0.02, "verdict": "Drifted",

@@ -5,7 +5,7 @@
 //!
 //! 1. `operations/`: what a [`Pool`] does to a store.
 //! 2. `format/`: the stored objects and their names, with no I/O.
-//! 3. `design/`, `store/` and `keyring`.
+//! 3. `design/`, `store/`, `keyring` and `mishearing`.
 //! 4. `answer` and `digest`.
 
 mod answer;
@@ -13,6 +13,7 @@ pub mod design;
 mod digest;
 mod format;
 mod keyring;
+mod mishearing;
 mod operations;
 pub mod store;
 
@@ -23,8 +24,9 @@ pub use format::clip::{AudioQuality, ClipSource, StoredClip};
 pub use format::error::PoolError;
 pub use format::evaluation::{
     BOT_JUDGE, CleanUpReport, EvaluationReport, JudgeReport, JudgeState, LEARNERS, NETWORK_JUDGE,
-    Quality, Rate, RungReport, Score, Verdict,
+    Quality, Verdict,
 };
+pub use format::fine_tuning::{CostToBreak, CurvePoint, FineTuningReport};
 pub use format::inventory::{FullInventory, Inventory, NewerBatch};
 pub use format::joined_clip::Clip;
 #[allow(deprecated, reason = "it keeps its path")]
@@ -37,6 +39,8 @@ pub use format::recording::{
 pub use format::retraining::{CanaryCheck, CleanCheck, RetrainingReport};
 pub use format::run::Run;
 pub use format::run_report::{GpuReport, RunReport};
+pub use format::score::{Rate, RungReport, Score};
 pub use format::secret::ClipSecret;
 pub use keyring::{KeyError, Keyring};
+pub use mishearing::Mishearings;
 pub use operations::{Latest, Ledger, Pool};

@@ -454,6 +454,26 @@ tests:
               summary: The answers to shop/quick look like a bot's.
               runbook_url: docs/runbook.md#captchapoolsolveratebotlike
 
+  - name: a recogniser's answers alert with their site, and a few or a tiny share do not
+    interval: 1m
+    input_series:
+      - {series: 'captchapool_gateway_machine_answers_total{namespace="shop", pool="attacked", site="login"}', values: 0x20 0+2x39}
+      - {series: 'captchapool_gateway_machine_answers_total{namespace="shop", pool="attacked", site="blog"}', values: 0x60}
+      - {series: 'captchapool_gateway_answers_total{namespace="shop", pool="attacked", result="passed"}', values: 0+40x60}
+      - {series: 'captchapool_gateway_machine_answers_total{namespace="shop", pool="quiet", site="login"}', values: 0x20 3x39}
+      - {series: 'captchapool_gateway_answers_total{namespace="shop", pool="quiet", result="passed"}', values: 0+1x60}
+      - {series: 'captchapool_gateway_machine_answers_total{namespace="shop", pool="busy", site="login"}', values: 0+2x60}
+      - {series: 'captchapool_gateway_answers_total{namespace="shop", pool="busy", result="passed"}', values: 0+900x60}
+    alert_rule_test:
+      - {alertname: CaptchaPoolRecogniserAnswering, eval_time: 20m, exp_alerts: []}
+      - alertname: CaptchaPoolRecogniserAnswering
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: shop, pool: attacked, site: login}
+            exp_annotations:
+              summary: Somebody is running a speech recogniser against shop/attacked, on the site login.
+              runbook_url: docs/runbook.md#captchapoolrecogniseranswering
+
   - name: lasting refusals for want of clips alert, and one burst or a small share does not
     interval: 1m
     input_series:

@@ -221,6 +221,18 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!([[{"url": "https://key@a", "model": "m"}]]),
         "[0].url",
     );
+    field(
+        "evaluation.fineTuning.clips",
+        json!([[], [1, 2000]]),
+        json!([[0], [2001]]),
+        "[0]",
+    );
+    field(
+        "evaluation.fineTuning.epochs",
+        json!([1, 100]),
+        json!([0, 101]),
+        "",
+    );
     let speaking = |protocol| json!([{"protocol": protocol, "url": "https://a/v1", "model": "m"}]);
     field(
         "evaluation.endpoints",

@@ -28,6 +28,7 @@ impl Unpacked {
             "source": {"synthesized": {"voices": ["en_US-john-medium"]}},
             "perturbation": {"steps": 4, "alpha": 200, "targets": ["openai/whisper-base"]},
             "admission": {"minSTOI": 0},
+            "evaluation": {"judges": ["openai/whisper-tiny"], "cleanUps": "None"},
             "gateway": {"work": 1},
         });
         let manifest = spec_cases::manifest("test", spec);
@@ -76,6 +77,7 @@ fn the_archive_runs_from_anywhere_on_its_own_libraries_and_holds_what_the_images
     }
     run(unpacked.generate().env("PATH", "/nonexistent")).fails(2, "install the package espeak-ng");
     generates_on_its_own_libraries(&unpacked);
+    searches_with_its_own_moonshine(&unpacked);
     serves_the_clip(&unpacked);
 }
 
@@ -132,6 +134,20 @@ fn generates_on_its_own_libraries(unpacked: &Unpacked) {
     let is_cached = |path: &&str| Path::new(path).starts_with(in_cache(""));
     assert!(!loaded.iter().any(is_cached), "{loaded:?}");
     assert!(ran.ok().contains("Mean STOI"));
+}
+
+fn searches_with_its_own_moonshine(unpacked: &Unpacked) {
+    let model = unpacked.path("lib/captchapool/moonshine-tiny");
+    assert!(!model.is_symlink() && model.join("LICENSE").is_file());
+    // Only a failure shows which of the copies on this machine was opened.
+    fs::write(model.join("encoder_model.ort"), "damaged").unwrap();
+    let evaluate = "evaluate -f pool.yaml --store store --device cpu --offline";
+    let mut evaluate = unpacked.program("captchapool-generator", evaluate);
+    let ran = run(evaluate.arg("--model-cache").arg(in_cache("models")));
+    ran.fails(
+        2,
+        "/elsewhere/captchapool-cpu/lib/captchapool/moonshine-tiny",
+    );
 }
 
 fn serves_the_clip(unpacked: &Unpacked) {

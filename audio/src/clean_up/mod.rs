@@ -49,3 +49,9 @@ pub fn full() -> Vec<CleanUp> {
     set.push(rnnoise::denoiser());
     set
 }
+
+/// Buries a perturbation under louder noise, and then takes the noise out. Each `copy` has other
+/// noise, so what a recogniser makes of several can be averaged.
+pub fn noise_then_denoiser(copy: u64) -> CleanUp {
+    noise::at_half_rms(copy).then(&rnnoise::denoiser())
+}

@@ -4,6 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::chain::CleanUp;
+use crate::level::rms;
 
 pub fn gaussian(deviation: u16) -> CleanUp {
     CleanUp::random(format!("noise-{deviation}"), move |samples, stream| {
@@ -11,6 +12,17 @@ pub fn gaussian(deviation: u16) -> CleanUp {
         let mut rng = ChaCha8Rng::seed_from_u64(deviation.into());
         rng.set_stream(stream);
         let noisy = |sample: &f32| sample + f32::from(deviation) * standard_normal(&mut rng);
+        Ok(samples.iter().map(noisy).collect())
+    })
+}
+
+/// At half of the clip's own RMS. Each `copy` has other noise.
+pub fn at_half_rms(copy: u64) -> CleanUp {
+    CleanUp::random("noise-half", move |samples, stream| {
+        let mut rng = ChaCha8Rng::seed_from_u64(copy);
+        rng.set_stream(stream);
+        let deviation = rms(samples) as f32 / 2.0;
+        let noisy = |sample: &f32| sample + deviation * standard_normal(&mut rng);
         Ok(samples.iter().map(noisy).collect())
     })
 }

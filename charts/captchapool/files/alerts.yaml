@@ -214,6 +214,21 @@ groups:
           summary: "The answers to {{ $labels.namespace }}/{{ $labels.pool }} look like a bot's."
           runbook_url: docs/runbook.md#captchapoolsolveratebotlike
 
+      # Each such answer is good evidence, so a share of one in a hundred is enough. The count keeps a
+      # quiet pool from alerting on one or two.
+      - alert: CaptchaPoolRecogniserAnswering
+        expr: |
+          (sum by (namespace, pool, site) (increase(captchapool_gateway_machine_answers_total[30m])) >= 5)
+          / on (namespace, pool) group_left
+          sum by (namespace, pool) (increase(captchapool_gateway_answers_total[30m]))
+          > 0.01
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Somebody is running a speech recogniser against {{ $labels.namespace }}/{{ $labels.pool }}, on the site {{ $labels.site }}."
+          runbook_url: docs/runbook.md#captchapoolrecogniseranswering
+
       # A burst can outrun the next fetch, so a few refusals among many clips do not count. It is
       # `unless` because a gateway that never held a clip has no count of challenges. Refusals bear the
       # name of the gateway's own pool, and challenges that of any that it offers, so they meet on the pod.

@@ -266,12 +266,14 @@ spec:
                     type: string
                   endpoints:
                     description: >-
-                      OpenAI-compatible transcription services that attack the clips too. A clip that
-                      is sent to one leaves the stock, with the rest of its batch.
+                      Transcription services that attack the clips too. A clip that is sent to one
+                      leaves the stock, with the rest of its batch.
                     items:
                       properties:
                         apiKeySecretRef:
-                          description: A Secret whose `apiKey` entry is sent as a bearer token.
+                          description: >-
+                            A Secret whose `apiKey` entry is sent in the header that the protocol
+                            prescribes.
                           properties:
                             name:
                               description: The name of a Secret in the pool's own namespace.
@@ -285,6 +287,15 @@ spec:
                           description: The service's name for the recogniser, such as `whisper-1`.
                           maxLength: 128
                           pattern: ^[!-~]+$
+                          type: string
+                        protocol:
+                          description: >-
+                            The API that the service speaks; `OpenAI` if unset. `Google` is version 1 of
+                            Google Cloud Speech-to-Text.
+                          enum:
+                          - OpenAI
+                          - Google
+                          - Deepgram
                           type: string
                         requestsPerMinute:
                           default: 50
@@ -307,6 +318,33 @@ spec:
                       type: object
                     maxItems: 4
                     type: array
+                  fineTuning:
+                    description: "For sentences: an attacker who fine-tunes a recogniser on this pool's clips, and then searches as `searchGrammar` does. It is measured once for each revision, and is no part of the SRoA. If unset, it runs with these defaults."
+                    properties:
+                      clips:
+                        default:
+                        - 16
+                        - 50
+                        description: "The points of the curve: how many clips it learns from. Each point needs that many clips of the revision, and `sample` more to be scored on. An empty list turns it off."
+                        items:
+                          maximum: 2000.0
+                          minimum: 1.0
+                          type: integer
+                        maxItems: 8
+                        type: array
+                      epochs:
+                        default: 5
+                        description: Passes over those clips.
+                        maximum: 100.0
+                        minimum: 1.0
+                        type: integer
+                      model:
+                        default: facebook/wav2vec2-base-960h
+                        description: The wav2vec2 model that it starts from.
+                        maxLength: 512
+                        pattern: ^(s3://\S+|\.{0,2}/.+|\w[-.\w]*/\w[-.\w]*(@[0-9a-f]{40})?)$
+                        type: string
+                    type: object
                   imageJudges:
                     description: "For `Grid`: the ResNets that attack its pictures; `timm/resnet50.a1_in1k` if unset. None may be a target."
                     items:
@@ -359,6 +397,9 @@ spec:
                     maximum: 2000.0
                     minimum: 1.0
                     type: integer
+                  searchGrammar:
+                    description: "For sentences: whether an attacker who has read our code takes part; true if unset. It searches the probabilities of each local judge, each target and Moonshine, as `NAME+search`, within the synthesiser's grammar or the corpus's words. Without it the SRoA is far too low."
+                    type: boolean
                   shadowAttacker:
                     description: >-
                       A judge that is fine-tuned on this pool's retired clips, as someone who
@@ -1637,6 +1678,49 @@ spec:
                   required:
                   - revision
                   - stock
+                  type: object
+                type: array
+              rungs:
+                description: >-
+                  The best single strategy on each rung of attackers that applies to the design.
+                  Its rates are for one clip, to four decimal places. It is absent whenever `sroa`
+                  is.
+                items:
+                  properties:
+                    clips:
+                      description: The clips that it attacked.
+                      minimum: 0.0
+                      type: integer
+                    lower:
+                      description: The lower end of that share's 95% interval.
+                      type: number
+                    rung:
+                      description: >-
+                        1 is a ready-made attacker, 2 has read this project's code, and 3 has run its
+                        generator.
+                      minimum: 0.0
+                      type: integer
+                    solved:
+                      description: The clips that it solved, with one answer each.
+                      minimum: 0.0
+                      type: integer
+                    sroa:
+                      description: The share that it solved, from 0 to 1.
+                      type: number
+                    strategy:
+                      description: The judge and the clean-up.
+                      type: string
+                    upper:
+                      description: The upper end of that share's 95% interval.
+                      type: number
+                  required:
+                  - clips
+                  - lower
+                  - rung
+                  - solved
+                  - sroa
+                  - strategy
+                  - upper
                   type: object
                 type: array
               sealingKeysSecret:

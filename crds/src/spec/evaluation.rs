@@ -39,6 +39,18 @@ pub struct Evaluation {
     /// sentence.
     pub snap_to_grammar: bool,
 
+    /// For sentences: whether an attacker who has read our code takes part; true if unset. It
+    /// searches the probabilities of each local judge, each target and Moonshine, as `NAME+search`,
+    /// within the synthesiser's grammar or the corpus's words. Without it the SRoA is far too low.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search_grammar: Option<bool>,
+
+    /// For sentences: an attacker who fine-tunes a recogniser on this pool's clips, and then
+    /// searches as `searchGrammar` does. It is measured once for each revision, and is no part of
+    /// the SRoA. If unset, it runs with these defaults.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fine_tuning: Option<FineTuning>,
+
     /// The attacks to try. If unset, `Sentence` and `SpokenRepeat` get `Transcript`. `Digits` gets
     /// all four, `Categories` gets `Network`, and `Grid` gets `Transcript` and `Network`. The other
     /// designs get all but `Bot`.
@@ -85,6 +97,8 @@ impl Default for Evaluation {
             endpoints: Vec::new(),
             shadow_attacker: None,
             snap_to_grammar: true,
+            search_grammar: None,
+            fine_tuning: None,
             solvers: None,
             training_clips: None,
             clean_ups: CleanUps::Quick,
@@ -100,6 +114,17 @@ impl Evaluation {
     /// `maxSRoA`, or its default.
     pub fn limit(&self) -> f64 {
         self.max_sroa.unwrap_or(DEFAULT_MAX_SROA)
+    }
+
+    /// `searchGrammar`, or its default.
+    pub fn searches(&self) -> bool {
+        self.search_grammar.unwrap_or(true)
+    }
+
+    /// `fineTuning` or its default. `None` if it is turned off, or the search that it needs is.
+    pub fn fine_tuner(&self) -> Option<FineTuning> {
+        let settings = self.fine_tuning.clone().unwrap_or_default();
+        (self.searches() && !settings.clips.is_empty()).then_some(settings)
     }
 
     /// `imageJudges`, or their default.
@@ -226,6 +251,33 @@ impl Default for ShadowAttacker {
             model: ModelRef::from("openai/whisper-tiny"),
             clips: 120,
             epochs: 4,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct FineTuning {
+    /// The wav2vec2 model that it starts from.
+    pub model: ModelRef,
+
+    /// The points of the curve: how many clips it learns from. Each point needs that many clips of
+    /// the revision, and `sample` more to be scored on. An empty list turns it off.
+    #[schemars(length(max = 8), inner(range(min = 1, max = 2000)))]
+    pub clips: Vec<u32>,
+
+    /// Passes over those clips.
+    #[schemars(range(min = 1, max = 100))]
+    pub epochs: u32,
+}
+
+impl Default for FineTuning {
+    fn default() -> Self {
+        Self {
+            model: ModelRef::from("facebook/wav2vec2-base-960h"),
+            clips: vec![16, 50],
+            epochs: 5,
         }
     }
 }

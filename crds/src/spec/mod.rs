@@ -15,7 +15,7 @@ mod storage;
 
 pub use challenge::{Challenge, Design, Digits, Shape};
 pub use evaluation::{
-    CleanUps, EndpointProtocol, Evaluation, JudgeEndpoint, ShadowAttacker, Solver,
+    CleanUps, EndpointProtocol, Evaluation, FineTuning, JudgeEndpoint, ShadowAttacker, Solver,
 };
 pub use gateway::{Gateway, Limits, Redis};
 pub use grid::Grid;

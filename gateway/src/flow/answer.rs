@@ -12,6 +12,7 @@ use crate::refusal::Refusal;
 use crate::risk::behaviour::{Event, Scorer};
 use crate::risk::budget::ClipBudget;
 use crate::risk::difficulty::{AdaptiveDifficulty, Ending, Finished, Route};
+use crate::risk::suspects::Suspects;
 use crate::supply::Pools;
 
 pub enum Outcome {
@@ -30,6 +31,7 @@ pub struct Answers {
     pub(super) pools: Arc<Pools>,
     pub(super) scorer: Scorer,
     pub(super) budget: Arc<ClipBudget>,
+    pub(super) suspects: Suspects,
     pub(super) difficulty: Arc<AdaptiveDifficulty>,
     pub(super) metrics: Arc<Metrics>,
     pub(super) clock: Clock,
@@ -53,8 +55,13 @@ impl Answers {
             }
         }
         let open = self.open.close(id).await?;
-        let typos = self.pools.get(&open.route.pool)?.settings.challenge.typos;
+        let settings = &self.pools.get(&open.route.pool)?.settings;
+        let typos = settings.challenge.typos;
         let is_right = open.task.question.accepts(&open.answer, response, typos);
+        if !is_right && open.mishearings.give_away(&open.answer, response) {
+            self.metrics.count_machine_answer(settings, &open.page.site);
+            self.suspects.add(open.client_tag()).await;
+        }
         self.conclude(open, is_right, trace).await
     }
 
@@ -73,7 +80,13 @@ impl Answers {
     ) -> Result<Outcome, Refusal> {
         let taken = self.clock.age(open.issued_ms);
         let is_hasty = taken.as_millis() < open.least_ms.into();
-        let assessment = self.scorer.assess_answer(trace, is_hasty);
+        let unsolved = match is_right {
+            true => self.budget.count_unsolved(open.client_tag(), -1).await.ok(),
+            false => None,
+        };
+        // A look costs a request to Redis, and a client with nothing unsolved has not been wrong.
+        let is_suspect = unsolved != Some(0) && self.suspects.has(open.client_tag()).await;
+        let assessment = self.scorer.assess_answer(trace, is_hasty || is_suspect);
         self.metrics.suspicion.observe(assessment.score);
         let score = Some(assessment.score);
         if !is_right {
@@ -82,7 +95,6 @@ impl Answers {
             return Ok(Outcome::Wrong);
         }
         self.count(&open, Answer::Passed(taken))?;
-        let unsolved = self.budget.count_unsolved(open.client_tag(), -1).await;
         let (route, passed) = if open.task.left > 0 {
             (Some(open.route), open.task.passed + 1)
         } else {

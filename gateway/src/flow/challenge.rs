@@ -105,6 +105,7 @@ impl Challenges {
         let open = OpenChallenge {
             page: puzzle.page,
             answer: secret.answer.clone(),
+            mishearings: held.clip.mishearings.clone(),
             revision: held.claim.batch.revision.clone(),
             client_tag: hex::encode(client_tag),
             issued_ms: self.clock.now_ms(),
@@ -121,6 +122,7 @@ impl Challenges {
             route: puzzle.route,
         };
         let id = self.open.insert(&open, held.packed.clone()).await?;
+        self.metrics.introduce_site(settings, &open.page.site);
         if passed == 0 {
             let route = &open.route;
             self.difficulty.await_outcome(route, client_tag).await?;

@@ -37,6 +37,7 @@ use crate::metrics::Metrics;
 use crate::risk::behaviour::Scorer;
 use crate::risk::budget::ClipBudget;
 use crate::risk::difficulty::AdaptiveDifficulty;
+use crate::risk::suspects::Suspects;
 use crate::state::State;
 use crate::supply::Pools;
 use answer::Answers;
@@ -145,6 +146,7 @@ impl Flow {
             pools: parts.pools.clone(),
             scorer: parts.scorer.clone(),
             budget,
+            suspects: Suspects(parts.state.clone()),
             difficulty: parts.difficulty.clone(),
             metrics: parts.metrics.clone(),
             clock: parts.clock.clone(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use captchapool_pool::Mishearings;
 use captchapool_pool::design::{self, Question, Traits};
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +39,8 @@ pub struct OpenChallenge {
     pub page: Page,
     #[serde(rename = "a")]
     pub answer: String,
+    #[serde(rename = "m", default, skip_serializing_if = "Mishearings::is_empty")]
+    pub mishearings: Mishearings,
     #[serde(rename = "r")]
     pub revision: String,
     #[serde(rename = "c")]

@@ -5,4 +5,5 @@ pub mod budget;
 pub mod client;
 pub mod difficulty;
 pub mod screening;
+pub mod suspects;
 pub mod work;

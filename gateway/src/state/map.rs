@@ -26,6 +26,7 @@ pub enum Kind {
     Recordings,
     Decision,
     History,
+    Suspect,
 }
 
 pub type Key = (Kind, Id);

@@ -7,6 +7,7 @@ mod designs;
 mod difficulty;
 mod faults;
 mod limits;
+mod machine_answers;
 mod newer;
 mod pools;
 mod recordings;

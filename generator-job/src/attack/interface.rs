@@ -1,6 +1,7 @@
 //! The three parts of an attack. `Input` is what they work on: a wave, or a grid's tiles.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use anyhow::Result;
 
@@ -29,7 +30,7 @@ pub trait Judge<Input: ?Sized = [f32]>: Send + Sync {
     }
 
     /// Its model, if a decoder may read more of that than its transcripts.
-    fn model(&self) -> Option<&dyn SpeechModel> {
+    fn model(&self) -> Option<&Arc<dyn SpeechModel>> {
         None
     }
 }
@@ -38,6 +39,11 @@ pub trait Judge<Input: ?Sized = [f32]>: Send + Sync {
 pub trait Decoder<Input: ?Sized = [f32]>: Send + Sync {
     /// What follows the judge's name in that row.
     fn suffix(&self) -> &'static str;
+
+    /// The lowest rung on which an attacker has it.
+    fn rung(&self) -> u8 {
+        1
+    }
 
     /// Whether it can reach this answer. Where it cannot, the judge's first decoder stands in.
     fn applies_to(&self, _answer: &str) -> bool {

@@ -1,12 +1,13 @@
 //! Turns transcripts into rates. Pure.
 
 use captchapool_crds::spec::Evaluation;
-use captchapool_pool::design::Question;
 use captchapool_pool::{
-    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict,
-    word_error_rate,
+    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, RungReport, Verdict,
 };
 use jiff::Timestamp;
+
+use super::marking::{Marking, caught};
+use super::trial::{Heard, Row, Trial};
 
 /// A judge that solves less of the clean speech than this tells nothing by failing on the clips.
 const LEAST_CLEAN_SHARE: f64 = 0.25;
@@ -14,93 +15,49 @@ const LEAST_CLEAN_SHARE: f64 = 0.25;
 /// With answers likelier than this, one of many attempts at a clip would often be right by luck.
 const LUCKY_GUESS: f64 = 1e-4;
 
-/// What a challenge gives away for nothing.
-#[derive(Clone, Copy)]
-pub struct Odds {
-    /// At one clip.
-    pub blind_guess: f64,
-    pub rounds: u32,
-}
-
-/// What one judge made of one clip. Each text is a sentence, or a word to a line.
-pub struct Heard {
-    /// Under each clean-up.
-    pub attacked: Vec<String>,
-    pub clean: Option<String>,
-}
-
-/// One clip before every judge, in the order of the rows.
-pub struct Trial {
-    pub answer: String,
-    pub question: Question,
-    pub transcript: String,
-    /// How many the gateway forgives.
-    pub typos: u32,
-    /// By judge, and then by decoder. A judge that did not answer has none, and a decoder that does
-    /// not apply has `None`.
-    pub heard: Vec<Vec<Option<Heard>>>,
-}
-
-impl Trial {
-    fn heard_by(&self, judge: usize, decoder: usize) -> Option<&Heard> {
-        self.heard[judge].get(decoder)?.as_ref()
-    }
-
-    fn is_solved_by(&self, texts: &[String]) -> bool {
-        texts.iter().any(|text| {
-            let words: Vec<String> = text.lines().map(String::from).collect();
-            let response = self.question.answer(&words);
-            self.question.accepts(&self.answer, &response, self.typos)
-        })
-    }
-}
-
-/// One judge.
-pub struct Row {
-    pub name: String,
-    /// Of each of its decoders.
-    pub suffixes: Vec<&'static str>,
-    /// Why the judge has no score, if it has none.
-    pub absence: Option<JudgeState>,
-    pub note: Option<String>,
-}
-
 pub struct Findings {
     /// For a whole challenge: by any judge that answered, under any clean-up. Where answers are
     /// few, by the one judge and clean-up that do best, since an attacker gets one attempt.
     pub rate: Option<Rate>,
     pub judges: Vec<JudgeReport>,
-    odds: Odds,
+    /// Each rung's best single strategy.
+    pub rungs: Vec<RungReport>,
+    marking: Marking,
 }
 
 impl Findings {
-    pub fn new(rows: &[Row], clean_ups: &[&str], trials: &[Trial], odds: Odds) -> Self {
-        let mut judges = Vec::new();
+    /// `rows` are by stage.
+    pub fn new(rows: &[Vec<Row>], trials: &[Trial], marking: Marking) -> Self {
+        let (mut judges, mut attempts) = (Vec::new(), Vec::new());
         let mut solved = vec![false; trials.len()];
-        for (index, row) in rows.iter().enumerate() {
-            if let Some(state) = row.absence {
-                judges.push(row.report(state));
-                continue;
-            }
-            for (decoder, suffix) in row.suffixes.iter().enumerate() {
-                let is_used = |trial: &Trial| trial.heard_by(index, decoder).is_some();
-                if decoder > 0 && !trials.iter().any(is_used) {
+        let rows = rows.iter().enumerate().flat_map(|(stage, rows)| {
+            (rows.iter().enumerate()).map(move |(index, row)| ((stage, index), row))
+        });
+        for (place, row) in rows {
+            judges.extend(row.absence.map(|state| row.report(state)));
+            for (index, strategy) in row.strategies.iter().enumerate() {
+                let is_used = |trial: &Trial| trial.heard_by(place, index).is_some();
+                if index > 0 && !trials.iter().any(is_used) {
                     continue;
                 }
                 let heard = trials.iter().filter_map(|trial| {
-                    let own = trial.heard_by(index, decoder);
-                    Some((trial, own.or(trial.heard_by(index, 0))?))
+                    let own = trial.heard_by(place, index);
+                    Some((trial, own.or(trial.heard_by(place, 0))?))
                 });
                 let heard: Vec<(&Trial, &Heard)> = heard.collect();
                 for (solved, (trial, heard)) in solved.iter_mut().zip(&heard) {
-                    *solved |= trial.is_solved_by(&heard.attacked);
+                    *solved |= marking.passes_any(trial, &heard.attacked);
                 }
-                judges.push(row.scored(suffix, clean_ups, &heard));
+                let judge = row.scored(&strategy.suffix, &heard, marking);
+                if let Some(rung) = strategy.rung {
+                    attempts.extend(single_strategies(rung, &judge, &heard));
+                }
+                judges.push(judge);
             }
         }
         let has_score = judges.iter().any(|judge| judge.best.is_some());
         let mut solved = solved.iter().filter(|solved| **solved).count() as u32;
-        if odds.blind_guess > LUCKY_GUESS {
+        if marking.blind_guess > LUCKY_GUESS {
             for judge in &mut judges {
                 let scores = judge.clean_ups.iter().map(|clean_up| clean_up.score);
                 judge.best = scores.max_by_key(|score| score.rate.solved);
@@ -112,9 +69,10 @@ impl Findings {
         }
         let rate = Rate::new(solved, trials.len() as u32).filter(|_| has_score);
         Self {
-            rate: rate.map(|rate| rate.for_challenge(odds.blind_guess, odds.rounds)),
+            rate: rate.map(|rate| rate.for_challenge(marking.blind_guess, marking.rounds)),
             judges,
-            odds,
+            rungs: best_of_each(attempts),
+            marking,
         }
     }
 
@@ -143,8 +101,8 @@ impl Findings {
         EvaluationReport {
             sroa: self.complete_rate().map(|rate| rate.sroa),
             rate: self.rate,
-            blind_guess: self.odds.blind_guess.powf(self.odds.rounds.into()),
-            rounds: self.odds.rounds,
+            blind_guess: self.marking.blind_guess.powf(self.marking.rounds.into()),
+            rounds: self.marking.rounds,
             max_sroa: settings.limit(),
             verdict: self.verdict(settings.limit()),
             revisions: Vec::new(),
@@ -154,7 +112,8 @@ impl Findings {
             retired: 0,
             quality,
             judges: self.judges,
-            rungs: Vec::new(),
+            rungs: self.rungs,
+            fine_tuning: None,
             finished_at: now,
         }
     }
@@ -176,13 +135,13 @@ impl Row {
         }
     }
 
-    fn scored(&self, suffix: &str, clean_ups: &[&str], heard: &[(&Trial, &Heard)]) -> JudgeReport {
+    fn scored(&self, suffix: &str, heard: &[(&Trial, &Heard)], marking: Marking) -> JudgeReport {
         let by = |pick: &dyn Fn(&Heard) -> &[String]| {
-            score(heard.iter().map(|(trial, heard)| (*trial, pick(heard))))
+            marking.score(heard.iter().map(|(trial, heard)| (*trial, pick(heard))))
         };
-        let pair = |(index, name): (usize, &&str)| {
+        let pair = |(index, name): (usize, &String)| {
             Some(CleanUpReport {
-                name: (*name).to_owned(),
+                name: name.clone(),
                 score: by(&|heard| &heard.attacked[index..=index])?,
             })
         };
@@ -195,27 +154,39 @@ impl Row {
             name: format!("{}{suffix}", self.name),
             best: by(&|heard| &heard.attacked),
             clean,
-            clean_ups: clean_ups.iter().enumerate().filter_map(pair).collect(),
+            clean_ups: self.clean_ups.iter().enumerate().filter_map(pair).collect(),
             ..self.report(state)
         }
     }
 }
 
-/// Each clip counts by the best of its transcripts. One that has none is left out.
-fn score<'a>(clips: impl Iterator<Item = (&'a Trial, &'a [String])>) -> Option<Score> {
-    let (mut count, mut solved, mut errors) = (0, 0, 0.0);
-    for (trial, texts) in clips.filter(|(_, texts)| !texts.is_empty()) {
-        count += 1;
-        solved += u32::from(trial.is_solved_by(texts));
-        let rates = texts
+/// The judge under each clean-up by itself, as an attacker who answers once a clip must use it.
+fn single_strategies(rung: u8, judge: &JudgeReport, heard: &[(&Trial, &Heard)]) -> Vec<RungReport> {
+    let single = |(index, clean_up): (usize, &CleanUpReport)| {
+        let strategy = format!("{}, {}", judge.name, clean_up.name);
+        let clean = judge.clean.map(|clean| clean.rate);
+        let mut report = RungReport::new(rung, strategy, clean_up.score, clean);
+        let answers = heard
             .iter()
-            .map(|text| word_error_rate(&trial.transcript, text));
-        errors += rates.fold(1.0, f64::min);
-    }
-    Rate::new(solved, count).map(|rate| Score {
-        rate,
-        wer: errors / f64::from(count),
-    })
+            .map(|(trial, heard)| (*trial, &heard.attacked[index]));
+        report.caught = caught(answers);
+        report
+    };
+    judge.clean_ups.iter().enumerate().map(single).collect()
+}
+
+/// Where two solve as many clips, the one that solves more clean speech says more.
+fn best_of_each(mut attempts: Vec<RungReport>) -> Vec<RungReport> {
+    let solved = |one: &RungReport| (one.score.rate.solved, one.clean.map(|clean| clean.solved));
+    attempts.sort_by(|a, b| {
+        let better = solved(b).cmp(&solved(a));
+        a.rung
+            .cmp(&b.rung)
+            .then(better)
+            .then(a.score.wer.total_cmp(&b.score.wer))
+    });
+    attempts.dedup_by_key(|one| one.rung);
+    attempts
 }
 
 #[cfg(test)]

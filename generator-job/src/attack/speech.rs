@@ -1,23 +1,32 @@
 //! The attacker of clips that are heard.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use captchapool_audio::clean_up::{self, CleanUp, CleanUpError};
 use captchapool_audio::{SAMPLE_RATE_HZ, to_f32};
 use captchapool_crds::spec;
+use tracing::warn;
 
-use super::attacker::{Attack, Attacker, JudgeEntry};
+use super::attacker::Attacker;
 use super::interface::CleanUps;
+use super::judges::{JudgeEntry, Judges};
+use super::search::{Grammar, Search, SearchedModel, TunedSearch};
+use super::stage::Stage;
 use super::{decoder, judge};
 use crate::clip::LabelledClip;
 use crate::context::Context;
 use crate::failure::refusal;
+use crate::models::bundled;
+use crate::recogniser::{self, SpeechModel};
 
 /// Has every judge that the spec names, and then those that `train` gives. A judge that cannot be
-/// had is down. A clean-up that cannot run is an error.
+/// had is down. A clean-up that cannot run is an error. With a `grammar`, it also searches that.
 pub fn speech_attacker(
     context: &Context,
+    grammar: Option<Result<Grammar>>,
     train: impl FnOnce() -> Vec<JudgeEntry>,
-) -> Result<Box<dyn Attack>> {
+) -> Result<Attacker> {
     let clean_ups = AudioCleanUps(match context.spec.evaluation.clean_ups {
         spec::CleanUps::None => clean_up::none(),
         spec::CleanUps::Quick => clean_up::quick(),
@@ -30,11 +39,60 @@ pub fn speech_attacker(
     let decode = |entry: JudgeEntry| entry.with_decoders(|judge| decoder::all_for(context, judge));
     let mut judges: Vec<JudgeEntry> = judge::all(context).filter_map(decode).collect();
     judges.extend(train());
-    Ok(Box::new(Attacker::new(
+    let search = grammar.map(|grammar| {
+        Search::new(grammar.and_then(|grammar| Ok((grammar, public_models(context, &judges)?))))
+    });
+    let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(Judges {
+        clean_ups: Box::new(clean_ups),
+        entries: judges,
+    })];
+    stages.extend(search.map(|search| Box::new(search) as _));
+    Ok(Attacker::new(&context.spec.challenge, stages))
+}
+
+/// Rung 3 alone, whose `tuned` model the report calls `name`.
+pub fn tuned_attacker(
+    context: &Context,
+    grammar: Grammar,
+    name: String,
+    tuned: Box<dyn SpeechModel>,
+) -> Result<Attacker> {
+    let search = TunedSearch {
+        grammar,
+        tuned: SearchedModel::new(name, tuned.into(), context.hardware.compute.device),
+        public: public_models(context, &judge::local::judges(context))?,
+    };
+    Ok(Attacker::new(
         &context.spec.challenge,
-        clean_ups,
-        judges,
-    )))
+        vec![Box::new(search)],
+    ))
+}
+
+/// The judges' models, the targets' base models, and Moonshine, whose family makes no clips. A
+/// pool's tuned copies are its own.
+fn public_models(context: &Context, judges: &[JudgeEntry]) -> Result<Vec<SearchedModel>> {
+    let compute = context.hardware.compute;
+    let mut models = Vec::new();
+    for (name, model) in judges.iter().filter_map(JudgeEntry::public_model) {
+        models.push(SearchedModel::new(
+            name.to_owned(),
+            Arc::clone(model),
+            compute.device,
+        ));
+    }
+    let moonshine = bundled::moonshine().map(|model| (bundled::MOONSHINE.to_owned(), model));
+    if moonshine.is_none() {
+        warn!(
+            "searching without Moonshine, which is not beside the libraries; see docs/install.md"
+        );
+    }
+    let targets = context.spec.perturbation.targets.iter();
+    let targets = targets.map(|target| (format!("target {target}"), target.clone()));
+    for (name, model) in moonshine.into_iter().chain(targets) {
+        let model = recogniser::open(&context.models, &model, compute)?;
+        models.push(SearchedModel::new(name, model.into(), compute.device));
+    }
+    Ok(models)
 }
 
 struct AudioCleanUps(Vec<CleanUp>);

@@ -68,7 +68,8 @@ impl<'a> Writer<'a> {
             origin: utterance.origin.clone(),
             script: utterance.script.clone(),
         };
-        let mut clip = StoredClip::new(&outcome.id, encode(&outcome.samples)?, secret);
+        let mut clip = StoredClip::new(&outcome.id, encode(&outcome.samples)?, secret)
+            .with_mishearings(outcome.mishearings());
         let mut source = ClipSource::new(encode(&utterance.samples)?);
         if let Some(stoi) = outcome.stoi {
             clip = clip.with_quality(AudioQuality::new(outcome.snr_db, stoi));

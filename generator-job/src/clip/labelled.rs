@@ -2,7 +2,7 @@ use anyhow::Result;
 use bytes::Bytes;
 use captchapool_audio::{SAMPLE_RATE_HZ, decode_at, resample, to_f32, to_i16};
 use captchapool_pool::design::{Question, Script};
-use captchapool_pool::{BatchId, ClipSource, StoredClip};
+use captchapool_pool::{BatchId, ClipSource, Mishearings, StoredClip};
 
 use super::outcome::Outcome;
 use crate::source::Utterance;
@@ -16,6 +16,7 @@ pub struct LabelledClip {
     /// `None` for a clip that was made only to be judged.
     pub batch: Option<BatchId>,
     pub answer: String,
+    pub mishearings: Mishearings,
     /// `None` for a sentence.
     pub script: Option<Script>,
     /// As it reaches a listener: a clip for the telephone has been down the line.
@@ -51,6 +52,7 @@ impl LabelledClip {
             batch: Some(batch.clone()),
             id: clip.id,
             answer: clip.secret.answer,
+            mishearings: clip.mishearings,
             script: form.script,
             snr_db: clip.picture_snr_db.or(audio_snr_db).unwrap_or(f64::MAX),
             stoi: clip.quality.map(|quality| quality.stoi),
@@ -98,8 +100,9 @@ impl TryFrom<Outcome> for LabelledClip {
     type Error = anyhow::Error;
 
     fn try_from(outcome: Outcome) -> Result<Self> {
-        let utterance = outcome.utterance;
+        let (mishearings, utterance) = (outcome.mishearings(), outcome.utterance);
         Ok(Self {
+            mishearings,
             answer: utterance.answer(),
             id: outcome.id,
             batch: None,

@@ -1,4 +1,5 @@
 use bytes::Bytes;
+use captchapool_pool::Mishearings;
 use serde::Serialize;
 
 use crate::source::Utterance;
@@ -47,4 +48,13 @@ pub struct Outcome {
     pub hearings: Vec<Hearing>,
     /// Its share of the wall time spent perturbing.
     pub perturb_seconds: f64,
+}
+
+impl Outcome {
+    /// Only for a sentence. A person's wrong short answer would often match a recogniser's by chance.
+    pub fn mishearings(&self) -> Mishearings {
+        let is_sentence = self.utterance.script.is_none();
+        let heard = self.hearings.iter().filter(|_| is_sentence);
+        Mishearings::of(&self.utterance.transcript, heard.map(|one| &*one.perturbed))
+    }
 }

@@ -1,25 +1,43 @@
+use std::io::Write;
+use std::path::PathBuf;
+
 use anyhow::{Result, ensure};
+use captchapool_pool::EvaluationReport;
 use clap::value_parser;
+use jiff::Timestamp;
+use tracing::warn;
 
 use super::context::ContextArgs;
-use super::output::AttackArgs;
+use super::output::{AttackArgs, OutputFile};
 use crate::batches;
 use crate::context::Context;
-use crate::evaluate::{Evaluated, evaluate, expired_clip};
+use crate::evaluate::fine_tuning::Curve;
+use crate::evaluate::{Evaluated, Scored, evaluate, expired_clip};
 use crate::present::{Pair, evaluation_page, evaluation_table};
 
 /// The page's spectrograms are averaged over at most this many clips.
 const PICTURED_CLIPS: usize = 50;
+const NOT_STARTED: &str = "it takes an evaluation of a whole sample, with every judge up";
 
 #[derive(clap::Args)]
 pub struct Evaluate {
-    /// Sample this many clips and no more, instead of spec.evaluation.sample and maxSample
+    /// Sample this many clips and no more, instead of spec.evaluation.sample and maxSample. Fewer
+    /// than the sample is a quick look, which does not start the fine-tuning of rung 3
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=2000))]
     count: Option<u32>,
 
     /// Sample only this revision [default: all that may be served]
     #[arg(long, value_name = "HASH")]
     revision: Option<String>,
+
+    /// Run no model, and store nothing: score what the latest evaluation heard under this
+    /// manifest's marking and limit
+    #[arg(long, conflicts_with_all = ["count", "revision", "clean_ups"])]
+    rescore: bool,
+
+    /// Also write all that each attacker heard here, as lines of JSON. They hold live answers
+    #[arg(long, value_name = "FILE")]
+    transcripts: Option<PathBuf>,
 
     #[command(flatten)]
     attack: AttackArgs,
@@ -30,11 +48,19 @@ pub struct Evaluate {
 
 impl Evaluate {
     pub fn run(self) -> Result<()> {
-        self.context.run(|context| self.evaluate(context))
+        self.context.run(|context| {
+            self.attack.prepare(&mut context.spec)?;
+            self.transcripts_file()
+                .map(|file| file.check())
+                .transpose()?;
+            match self.rescore {
+                true => self.score_again(context),
+                false => self.evaluate(context),
+            }
+        })
     }
 
-    fn evaluate(&self, context: &mut Context) -> Result<()> {
-        self.attack.prepare(&mut context.spec)?;
+    fn evaluate(&self, context: &Context) -> Result<()> {
         let mut live = batches::live(context)?;
         live.retain(|batch| (self.revision.as_ref()).is_none_or(|only| *only == batch.revision));
         ensure!(
@@ -44,26 +70,79 @@ impl Evaluate {
             (self.revision.as_ref()).map_or(String::new(), |only| format!(" of revision {only}"))
         );
         let Evaluated {
-            report,
+            mut scored,
             sample,
             judges,
         } = evaluate(context, live, self.count)?;
-        let expired = expired_clip(context, report.finished_at)?;
-        let pictured: Vec<Pair> = sample
-            .iter()
-            .filter_map(Pair::of)
-            .take(PICTURED_CLIPS)
-            .collect();
-        let page = evaluation_page(
-            &report,
-            &pictured,
-            expired.as_ref().and_then(Pair::of).as_ref(),
-        )?;
+        let expired = expired_clip(context, scored.report.finished_at)?;
+        let pictured = sample.iter().filter_map(Pair::of).take(PICTURED_CLIPS);
+        let (pictured, expired) = (
+            Vec::from_iter(pictured),
+            expired.as_ref().and_then(Pair::of),
+        );
+        let page = |report: &EvaluationReport| evaluation_page(report, &pictured, expired.as_ref());
+        let store = |scored: &Scored| {
+            let report = &scored.report;
+            context.wait(context.pool.write_evaluation(report, &page(report)?))?;
+            scored.keep(context)
+        };
+
+        let mut curve = Curve::load(context, &scored.report)?;
+        if let Some(curve) = &mut curve {
+            let is_whole = (self.count).is_none_or(|count| count >= context.spec.evaluation.sample);
+            let mut why = NOT_STARTED.to_owned();
+            if is_whole && judges.is_ok() {
+                // Tuning takes long and much memory, so what is known is stored before it.
+                let measured = curve.measure(|so_far| {
+                    so_far.add_to(&mut scored.report, "the fine-tuning has not finished");
+                    store(&scored)
+                        .unwrap_or_else(|error| warn!("cannot store the report: {error:#}"));
+                });
+                if let Err(error) = measured {
+                    why = format!("{error:#}");
+                    warn!("rung 3 is not complete: {why}");
+                }
+                scored.report.finished_at = Timestamp::now();
+            }
+            curve.add_to(&mut scored.report, &why);
+        }
         // It is shown even if it cannot be stored, as with read-only credentials.
-        let stored = context.wait(context.pool.write_evaluation(&report, &page));
-        self.attack
-            .show(&report, &evaluation_table(&report), &page)?;
+        let stored = store(&scored);
+        self.show(&scored, curve.as_ref(), &page(&scored.report)?)?;
         stored?;
         judges
+    }
+
+    fn score_again(&self, context: &Context) -> Result<()> {
+        let mut scored = Scored::again(context)?;
+        let curve = Curve::load(context, &scored.report)?;
+        if let Some(curve) = &curve {
+            curve.add_to(&mut scored.report, NOT_STARTED);
+        }
+        let page = evaluation_page(&scored.report, &[], None)?;
+        self.show(&scored, curve.as_ref(), &page)
+    }
+
+    fn show(&self, scored: &Scored, curve: Option<&Curve>, page: &str) -> Result<()> {
+        let report = &scored.report;
+        self.attack.show(report, &evaluation_table(report), page)?;
+        let Some(file) = self.transcripts_file() else {
+            return Ok(());
+        };
+        let tuned = curve.into_iter().flat_map(Curve::transcripts);
+        let mut text = Vec::new();
+        for line in [&scored.transcripts]
+            .into_iter()
+            .chain(tuned)
+            .flat_map(|all| all.lines())
+        {
+            writeln!(text, "{line}")?;
+        }
+        file.write(&text)
+    }
+
+    fn transcripts_file(&self) -> Option<OutputFile<'_>> {
+        let path = self.transcripts.as_deref()?;
+        Some(OutputFile::new("--transcripts", path))
     }
 }

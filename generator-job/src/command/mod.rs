@@ -16,6 +16,7 @@ mod train_tiles;
 mod train_voices;
 mod validate;
 mod versions;
+mod vocabulary;
 
 use anyhow::Result;
 
@@ -44,6 +45,8 @@ pub enum Command {
     /// It prints the revision. For a design with short answers, it also prints the rounds and the
     /// odds of a blind guess. It reads no store, so it knows of no promoted version.
     Validate(validate::Validate),
+    /// Print every word that the pool's clips can hold, one a line
+    Vocabulary(vocabulary::Vocabulary),
     /// Fill the model cache with all that a manifest needs
     Fetch(fetch::Fetch),
     /// Create a file of sealing keys, or rotate it by adding a new first key
@@ -63,6 +66,7 @@ impl Command {
             Self::Sweep(command) => command.run(),
             Self::Size(command) => command.run(),
             Self::Validate(command) => command.run(),
+            Self::Vocabulary(command) => command.run(),
             Self::Fetch(command) => command.run(),
             Self::Keys(command) => command.run(),
         }

@@ -43,7 +43,7 @@ impl AttackArgs {
             Some(CleanUpsArg::Full) => CleanUps::Full,
             None => spec.evaluation.clean_ups,
         };
-        self.html.iter().try_for_each(|path| open(path).map(drop))
+        self.page_file().map_or(Ok(()), |file| file.check())
     }
 
     pub fn show(&self, results: &impl Serialize, table: &str, page: &str) -> Result<()> {
@@ -52,19 +52,38 @@ impl AttackArgs {
         } else {
             print(table)?;
         }
-        let Some(path) = &self.html else {
-            return Ok(());
-        };
-        let mut file = open(path)?;
-        (file
-            .set_len(0)
-            .and_then(|()| file.write_all(page.as_bytes())))
-        .with_context(|| format!("cannot write {}", path.display()))
+        (self.page_file()).map_or(Ok(()), |file| file.write(page.as_bytes()))
+    }
+
+    fn page_file(&self) -> Option<OutputFile<'_>> {
+        Some(OutputFile::new("--html", self.html.as_deref()?))
     }
 }
 
-/// An earlier page is kept until there is a new one.
-fn open(path: &Path) -> Result<File> {
-    let file = File::options().create(true).append(true).open(path);
-    file.map_err(|error| refusal(format!("--html {}: {error}", path.display())))
+/// A file that a flag names. What it holds is kept until there is something new.
+pub struct OutputFile<'a> {
+    flag: &'static str,
+    path: &'a Path,
+}
+
+impl<'a> OutputFile<'a> {
+    pub fn new(flag: &'static str, path: &'a Path) -> Self {
+        Self { flag, path }
+    }
+
+    /// Finds out before the work whether it can be written.
+    pub fn check(&self) -> Result<()> {
+        self.open().map(drop)
+    }
+
+    pub fn write(&self, body: &[u8]) -> Result<()> {
+        let mut file = self.open()?;
+        (file.set_len(0).and_then(|()| file.write_all(body)))
+            .with_context(|| format!("cannot write {}", self.path.display()))
+    }
+
+    fn open(&self) -> Result<File> {
+        let file = File::options().create(true).append(true).open(self.path);
+        file.map_err(|error| refusal(format!("{} {}: {error}", self.flag, self.path.display())))
+    }
 }

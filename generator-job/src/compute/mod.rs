@@ -1,6 +1,7 @@
 //! Where libtorch and ONNX Runtime run, in what precision, and how they fail.
 
 mod batch_limit;
+mod cpu_time;
 mod device;
 mod error;
 pub mod gpu;
@@ -9,6 +10,7 @@ pub mod memory;
 pub(crate) mod onnx;
 
 pub use batch_limit::BatchLimit;
+pub(crate) use cpu_time::cpu_time;
 pub use device::{Compute, DeviceChoice};
 pub(crate) use error::fallible;
 pub use error::{TensorError, is_out_of_memory, without_backtrace};

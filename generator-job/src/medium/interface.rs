@@ -6,7 +6,7 @@ use captchapool_crds::spec::Challenge;
 use captchapool_pool::Pool;
 use tch::Device;
 
-use crate::attack::{Attack, JudgeEntry};
+use crate::attack::{Attacker, Grammar, JudgeEntry};
 use crate::clip::Outcome;
 use crate::compute::Compute;
 use crate::context::Context;
@@ -18,6 +18,9 @@ use crate::stores::Stores;
 pub trait Medium: Sync {
     /// Checks the spec's corpus without loading a model. Returns its answers, a line each.
     fn check_corpus(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>>;
+
+    /// Every word that a clip can hold, in any order.
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>>;
 
     /// Loads each of its targets and judges once, which fetches their files and proves them usable.
     fn fetch(&self, spec: &CaptchaPoolSpec, models: &Models, compute: Compute) -> Result<()>;
@@ -31,7 +34,7 @@ pub trait Medium: Sync {
         is_judged: bool,
     ) -> Result<Box<dyn Maker + 'a>>;
 
-    fn attacker(&self, context: &Context) -> Result<Box<dyn Attack>>;
+    fn attacker(&self, context: &Context) -> Result<Attacker>;
 
     /// `None` if its targets are not recognisers of speech.
     fn speech(&self) -> Option<&'static dyn Speech> {
@@ -69,6 +72,9 @@ pub trait Speech: Sync {
     /// As [`Medium::check_corpus`].
     fn check_corpus(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>>;
 
+    /// As [`Medium::vocabulary`].
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>>;
+
     fn source(&self, context: &Context, ledger: &Pool) -> Result<Box<dyn Source>>;
 
     /// What each of the utterance's spans says, as a recogniser would write it.
@@ -85,6 +91,11 @@ pub trait Speech: Sync {
 
     /// Whether a target that hears `words` keeps the clip out of stock.
     fn solves(&self, challenge: &Challenge, utterance: &Utterance, words: &[String]) -> bool;
+
+    /// The sentences that an attacker searches, if a clip is a sentence.
+    fn grammar(&self, _spec: &CaptchaPoolSpec, _stores: &Stores) -> Option<Result<Grammar>> {
+        None
+    }
 
     /// The judges that an attacker would train for this medium alone.
     fn learners(&self, _context: &Context) -> Vec<JudgeEntry> {

@@ -1,5 +1,7 @@
 //! A spoken sentence, synthesised or from a corpus. It is perturbed and heard whole.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use captchapool_crds::CaptchaPoolSpec;
 use captchapool_crds::spec::Challenge;
@@ -7,25 +9,40 @@ use captchapool_pool::{Pool, words};
 use tch::{Device, Tensor};
 
 use super::interface::Speech;
+use crate::attack::Grammar;
 use crate::context::Context;
 use crate::recogniser::SpeechModel;
 use crate::source::corpus::{Catalogue, Corpus, Recording};
-use crate::source::{Source, Synthesizer, Utterance};
+use crate::source::{Source, Synthesizer, Utterance, sentence};
 use crate::stores::Stores;
 
 pub struct Sentence;
 
 impl Speech for Sentence {
     fn check_corpus(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
-        let Some(corpus) = &spec.source.corpus else {
-            return Ok(Vec::new());
-        };
-        let store = stores.open(&corpus.uri)?;
-        let catalogue = stores.wait(Catalogue::read(store.as_ref()))?;
         let line = |Recording { key, transcript }: &Recording| {
             format!("{}\t{}", key.escape_debug(), words(transcript).join(" "))
         };
-        Ok(catalogue.accept(&corpus.uri)?.iter().map(line).collect())
+        Ok(recordings(spec, stores)?.iter().map(line).collect())
+    }
+
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
+        if spec.source.corpus.is_none() {
+            return Ok(sentence::patterns().concat().concat());
+        }
+        let recordings = recordings(spec, stores)?.into_iter();
+        let known: BTreeSet<String> = recordings.flat_map(|one| words(&one.transcript)).collect();
+        Ok(known.into_iter().collect())
+    }
+
+    /// The attacker is taken to know a corpus's words, and not its sentences.
+    fn grammar(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Option<Result<Grammar>> {
+        Some(match spec.source.corpus {
+            Some(_) => self
+                .vocabulary(spec, stores)
+                .map(|words| Grammar::of_words(&words)),
+            None => Ok(Grammar::of_patterns(&sentence::patterns())),
+        })
     }
 
     fn source(&self, context: &Context, ledger: &Pool) -> Result<Box<dyn Source>> {
@@ -67,6 +84,17 @@ impl Speech for Sentence {
     fn solves(&self, challenge: &Challenge, utterance: &Utterance, words: &[String]) -> bool {
         (utterance.question()).accepts(&utterance.transcript, &words.concat(), challenge.typos)
     }
+}
+
+/// None if the sentences are synthesised.
+fn recordings(spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<Recording>> {
+    let Some(corpus) = &spec.source.corpus else {
+        return Ok(Vec::new());
+    };
+    let store = stores.open(&corpus.uri)?;
+    stores
+        .wait(Catalogue::read(store.as_ref()))?
+        .accept(&corpus.uri)
 }
 
 #[cfg(test)]

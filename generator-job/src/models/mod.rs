@@ -1,5 +1,6 @@
 //! Finds a model's files: in a folder, or in the cache, which fills from the hub or from S3.
 
+pub(crate) mod bundled;
 mod cache;
 mod hub;
 

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::plot::{self, LABEL_CHARACTERS, RateRow};
 use super::spectra::{self, Pair};
 use super::words::{self, PROVES_NOTHING, SROA_MEANING, STOI_CAVEAT, UNKNOWN, WER_MEANING};
-use super::{evaluation, heat_map, html};
+use super::{evaluation, heat_map, html, ladder};
 
 /// `sample` may be live clips. Anyone with the page can recover what `retired` says.
 pub fn evaluation_page(
@@ -24,6 +24,13 @@ pub fn evaluation_page(
             (evaluation::evidence(report))
         }
         p.key { (SROA_MEANING) " " (WER_MEANING) }
+
+        @if let Some(rungs) = ladder::rungs(report) {
+            h2 { "Attackers" }
+            (html::sheet(&rungs))
+            p.key { (ladder::KEY) }
+            (html::remarks(&ladder::remarks(report)))
+        }
 
         h2 { "Judges" }
         (sroa_figure(report)?)

@@ -6,6 +6,7 @@ mod evaluation;
 mod evaluation_page;
 mod heat_map;
 mod html;
+mod ladder;
 mod plot;
 mod retraining;
 mod sheet;

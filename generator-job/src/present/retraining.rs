@@ -25,7 +25,7 @@ pub fn retraining_table(report: &RetrainingReport) -> String {
     let rows = [header.map(String::from)].into_iter();
     let mut parts = vec![table(rows.chain(report.clean.iter().map(clean)))];
 
-    let score = |Score { rate, wer }: Score| {
+    let score = |Score { rate, wer, .. }: Score| {
         format!("{} of {}, WER {}", rate.solved, rate.clips, percent(wer))
     };
     let canary = |check: &CanaryCheck| {

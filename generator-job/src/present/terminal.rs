@@ -8,13 +8,17 @@ use comfy_table::presets::NOTHING;
 
 use super::sheet::Sheet;
 use super::words::{SROA_MEANING, STOI_CAVEAT, WER_MEANING, printable};
-use super::{evaluation, sweep};
+use super::{evaluation, ladder, sweep};
 use crate::sweep::Point;
 
 pub fn evaluation_table(report: &EvaluationReport) -> String {
     let verdict = evaluation::verdict(report);
     let mut paragraphs = vec![
         format!("{verdict}\n{}", evaluation::evidence(report)),
+        ladder::rungs(report).map_or(String::new(), |rungs| {
+            format!("{}\n{}", sheet(rungs), ladder::KEY)
+        }),
+        ladder::remarks(report).join("\n"),
         sheet(evaluation::judges(report)),
         evaluation::remarks(report).join("\n"),
         format!("{SROA_MEANING}\n{WER_MEANING}"),

@@ -1,7 +1,8 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use captchapool_pool::{
-    CleanUpReport, EvaluationReport, JudgeReport, JudgeState, Quality, Rate, Score, Verdict,
+    CleanUpReport, CurvePoint, EvaluationReport, FineTuningReport, JudgeReport, JudgeState,
+    Quality, Rate, RungReport, Score, Verdict,
 };
 use jiff::Timestamp;
 
@@ -19,7 +20,11 @@ const BLOCK_SAMPLES: usize = 8_000;
 
 fn score(solved: u32) -> Score {
     let rate = Rate::new(solved, 64).unwrap();
-    Score { rate, wer: 0.75 }
+    Score {
+        rate,
+        wer: 0.75,
+        uncapped_wer: Some(1.25),
+    }
 }
 
 fn judge(name: &str, state: JudgeState) -> JudgeReport {
@@ -52,6 +57,7 @@ fn report(judges: Vec<JudgeReport>) -> EvaluationReport {
         quality: QUALITY,
         judges,
         rungs: Vec::new(),
+        fine_tuning: None,
         finished_at: Timestamp::UNIX_EPOCH,
     }
 }
@@ -132,6 +138,43 @@ fn the_verdict_comes_first_with_its_interval_and_limit() {
             assert!(text.contains(expected), "{expected}");
         }
     }
+}
+
+#[test]
+fn each_rung_and_point_has_its_interval_and_the_cost_to_break_claims_only_what_was_tried() {
+    let rung = |rung, strategy, solved| RungReport::new(rung, strategy, score(solved), None);
+    let mut searched = rung(2, "<b>+search", 4);
+    searched.caught = Some(9);
+    let points = vec![
+        CurvePoint::new(0, 0.0, None, searched.clone()),
+        CurvePoint::new(16, 3.04, None, rung(3, "tuned on 16", 20)),
+        CurvePoint::new(50, 7.0, None, rung(3, "tuned on 50", 30)),
+    ];
+    let note = "not measured at 250 clips: too few".to_owned();
+    let tuning = FineTuningReport::new("model", points, Some(note));
+    let mut report = report(vec![judge("whisper", JudgeState::Scored)]);
+    report.rungs = vec![
+        rung(1, "whisper", 0),
+        searched,
+        tuning.best().unwrap().clone(),
+    ];
+    report.fine_tuning = Some(tuning);
+    let [table, page] = table_and_page(&report);
+    for text in [&table, &page] {
+        for expected in [
+            "4 of 64",
+            "2.5% to 15.0%",
+            "9 of 60",
+            "20 of 64",
+            "past 10%: 16 labelled clips and 3.0 CPU-minutes",
+            "past 50%: not reached with 50 labelled clips",
+            "Rung 3 is not measured at 250 clips: too few",
+        ] {
+            assert!(text.contains(expected), "{expected} in {table}");
+        }
+        assert_eq!(text.matches("tuned on 50").count(), 1);
+    }
+    assert!(!page.contains("<b>+search"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! How figures, judges and users' text are written.
 
-use captchapool_pool::{JudgeReport, JudgeState, Quality, Rate};
+use captchapool_pool::{JudgeReport, JudgeState, Quality, Rate, Score};
 
 pub const UNKNOWN: &str = "Unknown";
 pub const ABSENT: &str = "-";
@@ -8,7 +8,8 @@ pub const PROVES_NOTHING: &str = "proves nothing";
 
 pub const SROA_MEANING: &str = "SRoA (success rate of attack) is the share of clips that a judge \
     solves after any clean-up. Lower is safer.";
-pub const WER_MEANING: &str = "WER is the mean word error rate, from 0 to 1. Higher is safer.";
+pub const WER_MEANING: &str = "WER is the mean word error rate, from 0 to 1. Higher is safer. \
+    Uncapped, added words can take it past 1.";
 pub const STOI_CAVEAT: &str = "STOI is only a proxy for how well people understand a clip. It is \
     not a measured solve rate.";
 
@@ -20,6 +21,10 @@ pub fn percent(share: f64) -> String {
 
 pub fn interval(rate: &Rate) -> String {
     format!("{} to {}", percent(rate.lower), percent(rate.upper))
+}
+
+pub fn uncapped_wer(score: Score) -> String {
+    or_absent(score.uncapped_wer.map(|wer| format!("{wer:.2}")))
 }
 
 pub fn or_absent(cell: Option<String>) -> String {

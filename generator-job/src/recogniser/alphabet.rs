@@ -27,12 +27,18 @@ impl Alphabet {
         self.ids.get(&WORD_BREAK).copied()
     }
 
+    /// In the alphabet's own case. A space is the break between words.
+    pub fn label(&self, letter: char) -> Option<i64> {
+        let cases = match letter {
+            ' ' => [WORD_BREAK; 2],
+            _ => [letter.to_ascii_uppercase(), letter.to_ascii_lowercase()],
+        };
+        cases.iter().find_map(|case| self.ids.get(case).copied())
+    }
+
     /// Spells `text` in the alphabet's own case, without what the alphabet lacks.
     pub fn labels(&self, text: &str) -> Vec<i64> {
-        let id = |c: char| {
-            let cases = [c.to_ascii_uppercase(), c.to_ascii_lowercase()];
-            cases.iter().find_map(|c| self.ids.get(c).copied())
-        };
+        let id = |letter| self.label(letter);
         let words = text
             .split([' ', '-', WORD_BREAK])
             .map(|word| word.chars().filter_map(id).collect());

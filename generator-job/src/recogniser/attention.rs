@@ -13,18 +13,9 @@ pub struct Memory {
 
 impl Memory {
     pub fn select(&self, rows: &Tensor) -> Self {
-        self.map(|all| all.index_select(0, rows))
-    }
-
-    /// The first row `count` times, without a copy.
-    pub fn repeat_first(&self, count: i64) -> Self {
-        self.map(|all| all.narrow(0, 0, 1).expand([count, -1, -1, -1], false))
-    }
-
-    fn map(&self, change: impl Fn(&Tensor) -> Tensor) -> Self {
         Self {
-            keys: change(&self.keys),
-            values: change(&self.values),
+            keys: self.keys.index_select(0, rows),
+            values: self.values.index_select(0, rows),
         }
     }
 }
@@ -107,10 +98,13 @@ impl CrossAttention {
         }
     }
 
+    /// `memory` has a row for each of `x`, or one row that they all share.
     pub fn forward(&self, x: &Tensor, memory: &Memory, mask: Option<&Tensor>) -> Tensor {
-        let queries = split_heads(&self.q_proj.forward(x), self.heads);
-        self.out_proj
-            .forward(&attend(&queries, memory, mask, false))
+        // Rows that share a memory go in as one row of queries, or it would be copied for each.
+        let rows = x.reshape([memory.keys.size()[0], -1, x.size()[2]]);
+        let queries = split_heads(&self.q_proj.forward(&rows), self.heads);
+        let mixed = attend(&queries, memory, mask, false);
+        self.out_proj.forward(&mixed).reshape_as(x)
     }
 }
 

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use captchapool_crds::{CaptchaPoolSpec, ModelLocation, ModelRef};
 use serde::Deserialize;
-use tch::Tensor;
+use tch::{Kind, Tensor};
 
 use super::model::SpeechModel;
 use super::moonshine::{self, Moonshine};
@@ -93,17 +93,58 @@ impl TrainableModel {
             weights,
             ..Tuning::default()
         };
-        let model = build(models, model, Need::Gradient, &tuning, compute)?;
-        let parameters = tuning.parameters.into_inner();
-        for parameter in &parameters {
-            let _ = parameter.tensor.f_set_requires_grad(true)?;
-        }
+        let model = build(
+            models,
+            model,
+            Need::Gradient,
+            &tuning,
+            for_training(compute),
+        )?;
+        let parameters = learning(tuning)?;
         Ok(Self { model, parameters })
     }
 
     pub fn states(&self, waves: &[Tensor]) -> Result<Vec<Tensor>> {
         self.model.states(waves)
     }
+}
+
+/// A base wav2vec2 whose front end and first `layers` are trained, and their parameters.
+pub(crate) fn trainable_wav2vec2(
+    models: &Models,
+    model: &ModelRef,
+    layers: usize,
+    compute: Compute,
+) -> Result<(Wav2Vec2, Vec<Parameter>)> {
+    let tuning = Tuning {
+        layers: Some(layers),
+        ..Tuning::default()
+    };
+    let files = models.open(model)?;
+    if !matches!(family(&files)?, Family::Wav2Vec2) {
+        return Err(refusal(format!(
+            "{model} has no CTC head; name a wav2vec2 model"
+        )));
+    }
+    let loaded = fallible(|| Wav2Vec2::load(&files, &tuning, for_training(compute)))?;
+    Ok((loaded, learning(tuning)?))
+}
+
+/// Updates are far smaller than bfloat16 can hold.
+fn for_training(compute: Compute) -> Compute {
+    Compute {
+        kind: Kind::Float,
+        ..compute
+    }
+}
+
+/// The parameters that loading a model found, each of which now takes a gradient.
+fn learning(tuning: Tuning) -> Result<Vec<Parameter>> {
+    let parameters = tuning.parameters.into_inner();
+    for parameter in &parameters {
+        let _ = parameter.tensor.f_set_requires_grad(true)?;
+    }
+    Ok(parameters)
 }
 
 fn build(

@@ -1,6 +1,6 @@
 //! A recogniser's probabilities, in the two forms that models give them.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use tch::Tensor;
 
 use super::alphabet::Alphabet;
@@ -39,9 +39,25 @@ pub trait Hypotheses {
     /// Replaces the hypotheses. Each new one is the old one of the given index, and one more token.
     fn extend(&mut self, continuations: &[(usize, i64)]) -> Result<()>;
 
+    /// Goes back to one empty hypothesis, without hearing the wave again.
+    fn restart(&mut self) -> Result<()>;
+
     /// The token that ends a transcript.
     fn end(&self) -> i64;
 
     /// What a token writes, which may be part of a character. `None` for a special token.
     fn bytes(&self, token: i64) -> Option<&[u8]>;
+}
+
+/// `next` is the hypotheses' log-probabilities. On a GPU, an index that is out of range would end
+/// the process's use of the device.
+pub(super) fn check_continuations(next: &Tensor, continuations: &[(usize, i64)]) -> Result<()> {
+    let (hypotheses, tokens) = next.size2()?;
+    let is_known =
+        |(row, token): &(usize, i64)| *row < hypotheses as usize && (0..tokens).contains(token);
+    ensure!(
+        !continuations.is_empty() && continuations.iter().all(is_known),
+        "a continuation must name one of {hypotheses} hypotheses and one of {tokens} tokens"
+    );
+    Ok(())
 }

@@ -45,6 +45,9 @@ pub struct Parameter {
 pub struct Tuning<'a> {
     /// A safetensors file whose weights replace the base model's of the same names.
     pub weights: Option<&'a [u8]>,
+    /// If set, wav2vec2's front end is trained, and that many of its first layers. Otherwise only the
+    /// layers that a perturbation attacks are.
+    pub layers: Option<usize>,
     /// Filled as the model is built.
     pub parameters: RefCell<Vec<Parameter>>,
 }
@@ -148,7 +151,16 @@ impl Weights<'_> {
         tensor: Tensor,
         as_stored: impl FnOnce(Tensor) -> Vec<(String, Tensor)>,
     ) -> Frozen {
-        let frozen = Frozen::from(tensor.to_kind(self.compute.kind));
+        self.freeze_as_it_is(tensor.to_kind(self.compute.kind), as_stored)
+    }
+
+    /// As `freeze`, for a tensor that keeps its own precision.
+    pub fn freeze_as_it_is(
+        &self,
+        tensor: Tensor,
+        as_stored: impl FnOnce(Tensor) -> Vec<(String, Tensor)>,
+    ) -> Frozen {
+        let frozen = Frozen::from(tensor);
         if self.is_tunable {
             self.parameters.borrow_mut().push(Parameter {
                 tensor: frozen.shallow_clone(),

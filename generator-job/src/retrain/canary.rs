@@ -5,7 +5,7 @@ use anyhow::Result;
 use captchapool_pool::{CanaryCheck, JudgeReport};
 use tracing::info;
 
-use crate::attack::Attack;
+use crate::attack::Attacker;
 use crate::batches::Withdrawals;
 use crate::clip::{LabelledClip, Verdict};
 use crate::context::Context;
@@ -23,7 +23,7 @@ pub struct Canary {
 pub fn compare(
     context: &Context,
     speech: &'static dyn Speech,
-    attacker: &dyn Attack,
+    attacker: &Attacker,
     current: &[TunedWeights],
     candidate: &[TunedWeights],
     held_out: &[LabelledClip],

@@ -82,6 +82,7 @@ mod tests {
             let [current, canary] = [0, 1].map(|form| Score {
                 rate: Rate::new(solved[form], 20).unwrap(),
                 wer: wer[form],
+                uncapped_wer: None,
             });
             CanaryCheck {
                 judge: "j".into(),

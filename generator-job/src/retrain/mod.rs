@@ -60,13 +60,7 @@ pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport>
         Ok(()) => {
             let drifted = drifted_judges(context, &latest);
             let compared = canary::compare(
-                context,
-                speech,
-                attacker.as_ref(),
-                &current,
-                &candidate,
-                &held_out,
-                &drifted,
+                context, speech, &attacker, &current, &candidate, &held_out, &drifted,
             )?;
             canary.clone_from(&compared.checks);
             gate::canary_is_stronger(&compared, context.spec.admission.min_rate)

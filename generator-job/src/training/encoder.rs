@@ -7,19 +7,18 @@ use anyhow::{Result, bail, ensure};
 use bytes::Bytes;
 use captchapool_crds::ModelRef;
 use rand::RngExt;
-use rand::seq::SliceRandom;
 use tch::{Device, Kind, Reduction, Tensor};
 use tracing::info;
 
 use super::checkpoint::Checkpoint;
 use super::optimiser::AdamW;
+use super::schedule::{batches, learning_rate};
 use super::setup::Training;
 use super::tensor_file;
 use crate::compute::{Compute, fallible};
 use crate::context::Context;
 use crate::recogniser::{self, TrainableModel, wave};
 
-const LEARNING_RATE: f64 = 1e-4;
 const CLIPS_A_STEP: usize = 2;
 /// So that the model does not forget clean speech.
 const CLEAN_SHARE: f64 = 0.2;
@@ -33,7 +32,7 @@ pub fn tune(
     model: &ModelRef,
     start: Option<Bytes>,
 ) -> Result<Bytes> {
-    // Updates are far smaller than bfloat16 can hold.
+    // The states that it learns must be as precise as its own.
     let compute = Compute {
         kind: Kind::Float,
         ..context.hardware.compute
@@ -49,7 +48,7 @@ pub fn tune(
         info!(clips = examples.len(), steps, "training {model}");
         let _deferred = context.signals.defer(|| ());
         let mut saved_at = Instant::now();
-        for batch in schedule(examples.len()).take(steps - optimiser.steps) {
+        for batch in batches(examples.len(), CLIPS_A_STEP).take(steps - optimiser.steps) {
             let batch: Vec<&Example> = batch.into_iter().map(|index| &examples[index]).collect();
             fallible(|| {
                 let loss = loss(&trainable, &batch, compute.device)?;
@@ -74,8 +73,7 @@ pub fn tune(
         }
     }
     ensure!(!context.signals.was_received(), "stopped by a signal");
-    let weights = trainable.parameters.iter().flat_map(|p| &p.as_stored);
-    tensor_file::encode(weights.map(|(name, tensor)| (name.clone(), tensor)), None)
+    tensor_file::of_parameters(&trainable.parameters)
 }
 
 struct Example<'a> {
@@ -105,23 +103,6 @@ fn examples<'a>(
         });
     }
     Ok(examples)
-}
-
-/// Batches of indexes, epoch after epoch, each in a new order.
-fn schedule(clips: usize) -> impl Iterator<Item = Vec<usize>> {
-    std::iter::repeat_with(move || {
-        let mut order: Vec<usize> = (0..clips).collect();
-        order.shuffle(&mut rand::rng());
-        let batches = order.chunks(CLIPS_A_STEP).map(<[usize]>::to_vec);
-        batches.collect::<Vec<_>>()
-    })
-    .flatten()
-}
-
-/// Rises over the first tenth of the steps, and falls to nothing over the last third.
-fn learning_rate(step: usize, steps: usize) -> f64 {
-    let progress = (step as f64 + 0.5) / steps as f64;
-    LEARNING_RATE * (10.0 * progress).min(3.0 * (1.0 - progress)).min(1.0)
 }
 
 fn loss(trainable: &TrainableModel, batch: &[&Example], device: Device) -> Result<Tensor> {

@@ -26,7 +26,25 @@ impl AdamW {
     }
 
     pub fn step(&mut self, loss: &Tensor, rate: f64) {
-        let gradients = Tensor::run_backward(&[loss], &self.parameters, false, false);
+        self.descend(self.gradients(loss), rate);
+    }
+
+    /// As `step`, with the gradients scaled down so that together their norm is at most 1.
+    pub fn clipped_step(&mut self, loss: &Tensor, rate: f64) {
+        let mut gradients = self.gradients(loss);
+        let norms = Vec::from_iter(gradients.iter().map(Tensor::norm));
+        let excess = Tensor::stack(&norms, 0).norm().clamp_min(1.0);
+        for gradient in &mut gradients {
+            *gradient /= &excess;
+        }
+        self.descend(gradients, rate);
+    }
+
+    fn gradients(&self, loss: &Tensor) -> Vec<Tensor> {
+        Tensor::run_backward(&[loss], &self.parameters, false, false)
+    }
+
+    fn descend(&mut self, gradients: Vec<Tensor>, rate: f64) {
         self.steps += 1;
         let [first_bias, second_bias] = BETAS.map(|beta| 1.0 - beta.powf(self.steps as f64));
         for ([values, first, second], mut gradient) in self.state.iter_mut().zip(gradients) {
@@ -64,5 +82,11 @@ mod tests {
         }
         assert!(ours.allclose(&theirs, 1e-4, 1e-5, false), "{ours} {theirs}");
         assert!(!ours.allclose(&start, 0.1, 0.1, false));
+
+        for scale in [1000.0, 0.01, 5.0] {
+            reference.backward_step_clip_norm(&(loss(&theirs) * scale), 1.0);
+            optimiser.clipped_step(&(loss(&ours) * scale), 0.05);
+        }
+        assert!(ours.allclose(&theirs, 1e-4, 1e-5, false), "{ours} {theirs}");
     }
 }

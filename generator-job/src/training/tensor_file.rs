@@ -6,6 +6,14 @@ use safetensors::Dtype;
 use safetensors::tensor::TensorView;
 use tch::{Device, Tensor};
 
+use crate::recogniser::weights::Parameter;
+
+/// Under the names that the base model's file has.
+pub fn of_parameters(parameters: &[Parameter]) -> Result<Bytes> {
+    let weights = parameters.iter().flat_map(|parameter| &parameter.as_stored);
+    encode(weights.map(|(name, tensor)| (name.clone(), tensor)), None)
+}
+
 /// Named `Float` tensors as a safetensors file.
 pub fn encode<'a>(
     tensors: impl Iterator<Item = (String, &'a Tensor)>,

@@ -254,3 +254,8 @@ fn a_hub_is_not_asked_for_its_files_where_there_is_a_config() {
     // For the commit, the checksum and the file.
     assert_eq!(*hub.asked_for.lock(), ["config.json"; 3]);
 }
+
+#[test]
+fn a_restart_forgets_every_token() {
+    crate::probabilities::assert_restarts(hypotheses());
+}

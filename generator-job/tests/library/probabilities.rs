@@ -89,3 +89,19 @@ fn a_failure_of_libtorch_is_an_error_and_never_an_empty_result() {
         }
     }
 }
+
+pub fn assert_restarts(mut hypotheses: Box<dyn Hypotheses>) {
+    let first = hypotheses.log_probabilities().exp();
+    let token = first.argmax(1, false).int64_value(&[0]);
+    hypotheses.extend(&[(0, token), (0, token + 1)]).unwrap();
+    let second = hypotheses.log_probabilities().exp();
+    hypotheses.restart().unwrap();
+    assert!(relative_error(&hypotheses.log_probabilities().exp(), &first) < 1e-4);
+    hypotheses.extend(&[(0, token), (0, token + 1)]).unwrap();
+    assert!(relative_error(&hypotheses.log_probabilities().exp(), &second) < 1e-4);
+}
+
+#[test]
+fn a_restart_forgets_every_token() {
+    assert_restarts(hypotheses());
+}

@@ -48,7 +48,7 @@ impl Transcriber {
         let url = format!("{}/v1", self.server.url);
         let endpoint = json!({"url": url, "model": "ears-1", "apiKeySecretRef": {"name": "key"}, "requestsPerMinute": 600});
         desk.edit(
-            json!({"evaluation": {"endpoints": [endpoint], "cleanUps": "None", "snapToGrammar": false, "maxSRoA": 0.9}}),
+            json!({"evaluation": {"endpoints": [endpoint], "cleanUps": "None", "snapToGrammar": false, "searchGrammar": false, "maxSRoA": 0.9}}),
         );
         let ran = run(desk
             .on_store("evaluate --count 1 --json")

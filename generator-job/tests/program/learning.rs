@@ -1,29 +1,19 @@
 //! Training with real weights. How much a model learns of clips that it has not seen is a matter of
 //! chance, so these pools hold copies of one clip, which training that works is sure to teach.
 
-use captchapool_pool::{BatchId, Run};
-
 use crate::*;
 
 /// Two batches of a clip that whisper-tiny does not solve, though it solves the clean speech.
 fn with_copies(overrides: Value) -> Desk {
     let desk = Desk::new(json!({
         "perturbation": {"epsilon": 700, "steps": 6},
-        "evaluation": {"judges": ["./judge"], "cleanUps": "None", "snapToGrammar": false},
+        "evaluation": {"judges": ["./judge"], "cleanUps": "None", "snapToGrammar": false, "searchGrammar": false},
     }));
     write_miniature(&desk.path("judge"));
     desk.edit(overrides);
     desk.link_corpus("spoken");
     desk.run("--corpus spoken --count 1").ok();
-    let (pool, keys, clips) = (desk.pool(), desk.keys(), desk.stored());
-    desk.wait(async {
-        let id = pool.inventory().await.unwrap().unclaimed.remove(0);
-        let sources = pool.read_sources(&id, &clips, &keys).await.unwrap();
-        let copy = BatchId::new(&id.revision, &Run::named("copy"), &keys, 1, id.created);
-        let sources = sources.unwrap();
-        pool.write_sources(&copy, &sources, &keys).await.unwrap();
-        pool.write_batch(&copy, &clips, &keys).await.unwrap();
-    });
+    desk.copy_batch();
     desk
 }
 

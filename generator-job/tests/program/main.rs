@@ -1,8 +1,10 @@
 //! `captchapool-generator` as a user runs it.
 
+mod bots;
 mod designs;
 mod endpoints;
 mod evaluating;
+mod fine_tuning;
 mod generating;
 mod gpu;
 mod grid;
@@ -11,15 +13,17 @@ mod learning;
 mod models;
 mod refusals;
 mod retraining;
+mod searching;
 mod sizing;
 mod spoken_repeat;
+mod transcripts;
 
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
 use captchapool_pool::store::FolderStore;
-use captchapool_pool::{Clip, Keyring, Pool};
+use captchapool_pool::{BatchId, Clip, Keyring, Pool, Run};
 use captchapool_tests::promises::hold_json;
 use captchapool_tests::{
     Ran, Service, give_way, in_cache, in_repo, merge, run, s3, spec_cases, write_corpus,
@@ -56,6 +60,15 @@ impl Desk {
         desk
     }
 
+    /// With one clip of the default recipe, which no recogniser solves untuned.
+    fn perturbed(overrides: Value) -> Self {
+        let desk = Self::new(json!({"perturbation": {"epsilon": 2, "steps": 1, "alpha": 2}}));
+        desk.edit(overrides);
+        desk.link_corpus("adversarial");
+        desk.run("--corpus adversarial --count 1").ok();
+        desk
+    }
+
     fn edit(&self, overrides: Value) {
         let mut manifest =
             serde_json::from_slice(&std::fs::read(self.path("pool.yaml")).unwrap()).unwrap();
@@ -83,6 +96,31 @@ impl Desk {
         std::os::unix::fs::symlink("target", self.path("judge")).unwrap();
         self.edit(json!({"perturbation": {"targets": ["./target"]}, "evaluation": {"judges": ["./judge"]}}));
         self
+    }
+
+    /// Stores the first batch again. Its clips get new ids, and sound the same.
+    fn copy_batch(&self) {
+        let (pool, keys) = (self.pool(), self.keys());
+        self.wait(async {
+            let id = pool.inventory().await.unwrap().unclaimed.remove(0);
+            let mut clips = pool.read_clips(&id, &keys).await.unwrap();
+            let sources = pool.read_clip_sources(&id, &clips, &keys).await.unwrap();
+            for clip in &mut clips {
+                clip.id = captchapool_pool::random_hex(8);
+            }
+            let copy = BatchId::new(
+                &id.revision,
+                &Run::named("copy"),
+                &keys,
+                id.clips,
+                id.created,
+            );
+            let sources = sources.unwrap();
+            pool.write_clip_sources(&copy, &sources, &keys)
+                .await
+                .unwrap();
+            pool.write_clips(&copy, &clips, &keys).await.unwrap();
+        });
     }
 
     /// Gives the folder `name` of `tests/fixtures` the same name here.

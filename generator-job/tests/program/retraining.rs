@@ -7,7 +7,7 @@ use crate::*;
 fn with_clips(overrides: Value, count: u32) -> Desk {
     let desk = Desk::new(json!({
         "source": {"corpus": {"uri": "corpus"}},
-        "evaluation": {"cleanUps": "None", "snapToGrammar": false},
+        "evaluation": {"cleanUps": "None", "snapToGrammar": false, "searchGrammar": false},
         "retraining": {"epochs": 1, "clips": 1, "canaryClips": 1},
         "storage": {"batchSize": 1},
     }))

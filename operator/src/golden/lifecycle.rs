@@ -124,7 +124,16 @@ impl Life {
 
     fn evaluated(&mut self, verdict: Verdict, solved: u32) {
         let rate = Rate::new(solved, 200).unwrap();
-        let rung = RungReport::new(2, "a/judge, none", Score { rate, wer: 0.5 }, None);
+        let rung = RungReport::new(
+            2,
+            "a/judge, none",
+            Score {
+                rate,
+                wer: 0.5,
+                uncapped_wer: None,
+            },
+            None,
+        );
         let report = json!({
             "rungs": [rung],
             "sroa": rate.sroa, "rate": rate, "maxSRoA": 0.02, "verdict": verdict, "judges": [],

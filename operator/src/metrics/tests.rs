@@ -75,12 +75,16 @@ async fn the_operators_metrics_are_as_promised() {
     hold_metrics("operator", &page);
 }
 
-fn rung_series(report: EvaluationReport) -> Vec<String> {
+fn rung_series(report: EvaluationReport) -> Vec<(String, f64)> {
     let (mut registry, mut page) = (Registry::default(), String::new());
     registry.register_collector(Box::new(FullPool(report)));
     text::encode(&mut page, &registry).unwrap();
     let series = page.lines().filter(|line| line.starts_with("rung_"));
-    series.map(String::from).collect()
+    let parse = |line: &str| {
+        let (name, value) = line.rsplit_once(' ').unwrap();
+        (name.to_owned(), value.parse().unwrap())
+    };
+    series.map(parse).collect()
 }
 
 #[test]
@@ -90,14 +94,15 @@ fn each_rung_has_one_series_for_its_share_and_one_for_each_bound() {
     for RungReport { rung, score, .. } in &report.rungs[..2] {
         let labels = format!(r#"{{namespace="shop",pool="signup",rung="{rung}"}}"#);
         expected.extend([
-            format!("rung_sroa_ratio{labels} {}", score.rate.sroa),
-            format!("rung_sroa_lower_ratio{labels} {}", score.rate.lower),
-            format!("rung_sroa_upper_ratio{labels} {}", score.rate.upper),
+            (format!("rung_sroa_ratio{labels}"), score.rate.sroa),
+            (format!("rung_sroa_lower_ratio{labels}"), score.rate.lower),
+            (format!("rung_sroa_upper_ratio{labels}"), score.rate.upper),
         ]);
     }
     let mut series = rung_series(report);
-    series.sort();
-    expected.sort();
+    for list in [&mut series, &mut expected] {
+        list.sort_by(|a, b| a.0.cmp(&b.0));
+    }
     assert_eq!(series, expected);
 }
 
@@ -105,5 +110,5 @@ fn each_rung_has_one_series_for_its_share_and_one_for_each_bound() {
 fn no_rung_has_a_series_while_a_judge_is_down() {
     let mut report = evaluation(&[(1, 0)]);
     report.sroa = None;
-    assert_eq!(rung_series(report), [""; 0]);
+    assert_eq!(rung_series(report), []);
 }

@@ -3,6 +3,7 @@
 use bytes::Bytes;
 
 use super::secret::ClipSecret;
+use crate::mishearing::Mishearings;
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -18,6 +19,8 @@ pub struct StoredClip {
     /// Of the picture, against the clean one.
     pub picture_snr_db: Option<f64>,
     pub secret: ClipSecret,
+    /// Sealed like the secret.
+    pub mishearings: Mishearings,
 }
 
 /// Of perturbed audio, against its clean source.
@@ -45,6 +48,7 @@ impl StoredClip {
             quality: None,
             picture_snr_db: None,
             secret,
+            mishearings: Mishearings::default(),
         }
     }
 
@@ -63,6 +67,11 @@ impl StoredClip {
         self
     }
 
+    pub fn with_mishearings(mut self, mishearings: Mishearings) -> Self {
+        self.mishearings = mishearings;
+        self
+    }
+
     /// The audio and the picture together.
     pub fn size_bytes(&self) -> usize {
         self.audio.len() + self.picture.as_ref().map_or(0, Bytes::len)
@@ -78,6 +87,8 @@ impl StoredClip {
             quality: _,
             picture_snr_db: _,
             secret,
+            // An older gateway serves the clip as well without them.
+            mishearings: _,
         } = self;
         secret.format()
     }

@@ -3,45 +3,8 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Deserializer, Serialize};
 
-/// Some of a sample of clips, with Wilson's 95% interval for their share.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Rate {
-    pub solved: u32,
-    pub clips: u32,
-    pub sroa: f64,
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Rate {
-    /// `None` for an empty sample.
-    pub fn new(solved: u32, clips: u32) -> Option<Self> {
-        const Z: f64 = 1.96;
-        let (k, n) = (f64::from(solved), f64::from(clips));
-        let spread = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt();
-        let bound = |spread: f64| (k + Z * Z / 2.0 + spread) / (n + Z * Z);
-        (clips > 0).then(|| Self {
-            solved,
-            clips,
-            sroa: k / n,
-            lower: bound(-spread).clamp(0.0, k / n),
-            upper: bound(spread).clamp(k / n, 1.0),
-        })
-    }
-
-    /// The chance of passing `rounds` clips in a row, for one who can always fall back on a blind
-    /// guess at a clip. The counts stay those of single clips.
-    pub fn for_challenge(self, blind_guess: f64, rounds: u32) -> Self {
-        let passes = |chance: f64| chance.max(blind_guess).powf(f64::from(rounds));
-        Self {
-            sroa: passes(self.sroa),
-            lower: passes(self.lower),
-            upper: passes(self.upper),
-            ..self
-        }
-    }
-}
+use super::fine_tuning::FineTuningReport;
+use super::score::{Rate, RungReport, Score};
 
 /// The names of the judges that learn a design from the generator's own clips.
 pub const LEARNERS: [&str; 2] = [BOT_JUDGE, NETWORK_JUDGE];
@@ -55,15 +18,6 @@ impl EvaluationReport {
         let mut rates = learners.filter_map(|judge| Some(judge.best?.rate));
         rates.any(|rate| rate.for_challenge(0.0, self.rounds).lower > self.max_sroa)
     }
-}
-
-/// How one attack did.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Score {
-    #[serde(flatten)]
-    pub rate: Rate,
-    /// The mean word error rate, each clip counted as at most 1.
-    pub wer: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -96,32 +50,6 @@ pub struct CleanUpReport {
     pub name: String,
     #[serde(flatten)]
     pub score: Score,
-}
-
-/// The best single strategy on one rung of the ladder of attackers. It answers once a clip.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RungReport {
-    /// 1 is ready-made, 2 has read our code, and 3 has run our generator.
-    pub rung: u8,
-    /// The judge's row and the clean-up, as in `openai/whisper-small, noise-400`.
-    pub strategy: String,
-    /// For one clip, like a judge's.
-    #[serde(flatten)]
-    pub score: Score,
-    /// The same attacker on the clean sources. Batches without stored sources give none.
-    pub clean: Option<Rate>,
-}
-
-impl RungReport {
-    pub fn new(rung: u8, strategy: impl Into<String>, score: Score, clean: Option<Rate>) -> Self {
-        Self {
-            rung,
-            strategy: strategy.into(),
-            score,
-            clean,
-        }
-    }
 }
 
 /// Means over the sample, against the clean sources.
@@ -201,6 +129,9 @@ pub struct EvaluationReport {
     /// A rung that did not apply is absent.
     #[serde(default)]
     pub rungs: Vec<RungReport>,
+    /// Rung 3 for sentences. `None` if it does not apply, or is turned off.
+    #[serde(default)]
+    pub fine_tuning: Option<FineTuningReport>,
     pub finished_at: Timestamp,
 }
 

@@ -35,6 +35,7 @@ impl From<Clip> for ClipRecord {
             snr_db: clip.snr_db,
             stoi: clip.stoi,
             secret: clip.secret,
+            mishearings: Default::default(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The kinds of stored object, and the newest format of each that this release reads.
 //!
 //! A JSON object carries its format in `format`. An object that is taken or replaced without being
-//! read, which is a batch or a checkpoint, also carries it in its name, as in `NAME-format2`.
+//! read, which is a batch, a checkpoint or transcripts, also carries it in its name, as in `NAME-format2`.
 //! Format 1 has no such ending, and every release passes over a name that it cannot parse.
 
 /// The first format of every kind of object. [`ObjectKind::format`] gives each kind's newest.
@@ -31,6 +31,8 @@ pub enum ObjectKind {
     Owner,
     /// A recording or a finding, which passes between a gateway and a listener.
     ListenerMessage,
+    /// What attackers heard.
+    Transcripts,
 }
 
 impl ObjectKind {
@@ -49,6 +51,7 @@ impl ObjectKind {
             Self::Run => 1,
             Self::Owner => 1,
             Self::ListenerMessage => 1,
+            Self::Transcripts => 1,
         }
     }
 }

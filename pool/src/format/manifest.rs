@@ -11,10 +11,11 @@ use super::record::ClipRecord;
 use super::secret::ClipSecret;
 use crate::digest::sha256_hex;
 use crate::keyring::{Keyring, Sealed};
+use crate::mishearing::Mishearings;
 
 /// The sealed answers are padded to this much a clip, so that their length says nothing of them.
 const SECRET_PADDING_BYTES: usize = 512;
-const SCRIPT_PADDING_BYTES: usize = 4096;
+const LONG_PADDING_BYTES: usize = 4096;
 
 #[derive(Serialize, Deserialize)]
 struct Manifest {
@@ -33,6 +34,15 @@ struct ClipEntry {
     stoi: f64,
 }
 
+/// One for each clip, in a list that is sealed.
+#[derive(Serialize, Deserialize)]
+struct SealedEntry {
+    #[serde(flatten)]
+    secret: ClipSecret,
+    #[serde(default, skip_serializing_if = "Mishearings::is_empty")]
+    mishearings: Mishearings,
+}
+
 /// Returns the audio and the manifest.
 pub(crate) fn encode(id: &BatchId, clips: &[ClipRecord], keys: &Keyring) -> (Bytes, Bytes) {
     let entry = |clip: &ClipRecord| ClipEntry {
@@ -44,10 +54,15 @@ pub(crate) fn encode(id: &BatchId, clips: &[ClipRecord], keys: &Keyring) -> (Byt
         stoi: clip.stoi,
     };
     let entries: Vec<ClipEntry> = clips.iter().map(entry).collect();
-    let secrets: Vec<&ClipSecret> = clips.iter().map(|clip| &clip.secret).collect();
+    let secret = |clip: &ClipRecord| SealedEntry {
+        secret: clip.secret.clone(),
+        mishearings: clip.mishearings.clone(),
+    };
+    let secrets: Vec<SealedEntry> = clips.iter().map(secret).collect();
     let mut plain = serde_json::json!(secrets).to_string().into_bytes();
-    let padding = if secrets.iter().any(|secret| secret.script.is_some()) {
-        SCRIPT_PADDING_BYTES
+    let is_long = |one: &SealedEntry| one.secret.script.is_some() || !one.mishearings.is_empty();
+    let padding = if secrets.iter().any(is_long) {
+        LONG_PADDING_BYTES
     } else {
         SECRET_PADDING_BYTES
     };
@@ -72,9 +87,9 @@ pub(crate) fn decode(
     let manifest: Manifest = from_json(ObjectKind::Batch, &id.manifest_key(), manifest)?;
     let plain = keys.open(&manifest.secrets, &context(id, &manifest.clips))?;
     // The parser's message could quote an answer.
-    let secrets: Vec<ClipSecret> = serde_json::from_slice(&plain)
+    let secrets: Vec<SealedEntry> = serde_json::from_slice(&plain)
         .map_err(|_| PoolError::damaged(&id.manifest_key(), "its answers do not parse"))?;
-    let clip = |(entry, secret): (ClipEntry, ClipSecret)| {
+    let clip = |(entry, sealed): (ClipEntry, SealedEntry)| {
         let file = audio.split_to(entry.bytes.min(audio.len()));
         if sha256_hex(&file) != entry.sha256 {
             let reason = format!("clip {} fails its checksum", entry.id);
@@ -85,7 +100,8 @@ pub(crate) fn decode(
             file,
             snr_db: entry.snr_db,
             stoi: entry.stoi,
-            secret,
+            secret: sealed.secret,
+            mishearings: sealed.mishearings,
             format: id.format(),
         })
     };

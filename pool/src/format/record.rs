@@ -6,6 +6,7 @@ use super::clip::{AudioQuality, StoredClip};
 use super::error::PoolError;
 use super::secret::ClipSecret;
 use crate::design::traits;
+use crate::mishearing::Mishearings;
 
 /// A manifest has both figures for every clip, so these stand in where nothing was perturbed.
 const UNPERTURBED_SNR_DB: f64 = f64::MAX;
@@ -19,6 +20,7 @@ pub(crate) struct ClipRecord {
     pub snr_db: f64,
     pub stoi: f64,
     pub secret: ClipSecret,
+    pub mishearings: Mishearings,
     /// The lowest batch format that can express it.
     pub format: u32,
 }
@@ -50,6 +52,7 @@ impl From<StoredClip> for ClipRecord {
             quality,
             picture_snr_db,
             secret,
+            mishearings,
         } = clip;
         let snr_db = picture_snr_db.or(quality.map(|quality| quality.snr_db));
         Self {
@@ -58,6 +61,7 @@ impl From<StoredClip> for ClipRecord {
             snr_db: snr_db.unwrap_or(UNPERTURBED_SNR_DB),
             stoi: quality.map_or(UNPERTURBED_STOI, |quality| quality.stoi),
             secret,
+            mishearings,
             format,
         }
     }
@@ -65,7 +69,8 @@ impl From<StoredClip> for ClipRecord {
 
 impl From<ClipRecord> for StoredClip {
     fn from(record: ClipRecord) -> Self {
-        let mut clip = Self::new(record.id, record.file, record.secret);
+        let mut clip =
+            Self::new(record.id, record.file, record.secret).with_mishearings(record.mishearings);
         if !has_picture(&clip.secret) {
             return clip.with_quality(AudioQuality::new(record.snr_db, record.stoi));
         }

@@ -3,22 +3,13 @@
 use bytes::Bytes;
 
 use super::pool::Pool;
+use super::slots::slot;
 use super::versions::MAX_WEIGHTS_BYTES;
-use crate::digest::{is_hex, sha256_hex};
 use crate::format::error::PoolError;
-use crate::format::kind::{ObjectKind, name_with_format, split_format};
+use crate::format::kind::ObjectKind::Checkpoint;
 
-/// One slot for each name, so a training that is never resumed leaves nothing to pile up. Each
-/// format has its own, so that no release overwrites what it cannot resume.
 fn key(name: &str) -> String {
-    let slot = name_with_format(&sha256_hex(name)[..12], ObjectKind::Checkpoint.format());
-    format!("checkpoints/{slot}.safetensors")
-}
-
-/// Whether this release, or an earlier one, could have a checkpoint of this file name.
-pub(super) fn is_slot(name: &str) -> bool {
-    let (hash, format) = split_format(name);
-    is_hex(hash, 12) && format <= ObjectKind::Checkpoint.format()
+    format!("checkpoints/{}.safetensors", slot(Checkpoint, name))
 }
 
 impl Pool {

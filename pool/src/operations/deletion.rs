@@ -5,7 +5,8 @@ use jiff::{SignedDuration, Timestamp};
 use super::batches::batch_ids;
 use super::owner::OWNER_KEY;
 use super::pool::Pool;
-use super::{checkpoints, experience, ledger, reports};
+use super::slots::is_slot;
+use super::{experience, ledger, reports};
 use crate::digest::is_hex;
 use crate::format::batch_id::BatchId;
 use crate::format::error::PoolError;
@@ -13,7 +14,7 @@ use crate::format::kind::ObjectKind;
 use crate::store::{Entry, is_unfinished};
 
 /// Every folder that a pool writes, manifests first.
-const FOLDERS: [&str; 13] = [
+const FOLDERS: [&str; 14] = [
     "batches/",
     "retired/",
     "audio/",
@@ -21,6 +22,7 @@ const FOLDERS: [&str; 13] = [
     "reports/",
     "models/",
     "checkpoints/",
+    "transcripts/",
     "claims/",
     "revoked/",
     "runs/",
@@ -102,7 +104,8 @@ fn is_own(key: &str) -> bool {
     match (folder, extension) {
         ("probes", "") => is_hex(name, 16),
         ("revoked" | "models", "json") => is_hex(name, 12),
-        ("checkpoints", "safetensors") => checkpoints::is_slot(name),
+        ("checkpoints", "safetensors") => is_slot(ObjectKind::Checkpoint, name),
+        ("transcripts", "json") => is_slot(ObjectKind::Transcripts, name),
         ("models", "safetensors") => is_hex(name, 64),
         ("difficulty", _) => experience::number_of(key).is_some(),
         ("reports", _) => reports::kind_of(key).is_some(),

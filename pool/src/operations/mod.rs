@@ -13,7 +13,9 @@ mod retired;
 mod returned;
 mod revocations;
 mod runs;
+mod slots;
 mod sources;
+mod transcripts;
 mod versions;
 
 pub use ledger::Ledger;

@@ -7,7 +7,7 @@ use captchapool_crds::spec::Design;
 use captchapool_pool::design::{Question, Script};
 use captchapool_pool::store::FolderStore;
 use captchapool_pool::{
-    AudioQuality, BatchId, ClipSecret, ClipSource, Keyring, Pool, Run, StoredClip,
+    AudioQuality, BatchId, ClipSecret, ClipSource, Keyring, Mishearings, Pool, Run, StoredClip,
 };
 use jiff::Timestamp;
 use tempfile::TempDir;
@@ -116,4 +116,28 @@ async fn returned_grids_keep_their_pictures_and_their_sources() {
     assert_eq!(pool.read_clips(&returned, &keys).await.unwrap(), unserved);
     let found = pool.read_clip_sources(&returned, unserved, &keys).await;
     assert_eq!(found.unwrap().unwrap(), sources[1..]);
+}
+
+#[tokio::test]
+async fn what_recognisers_heard_is_sealed_and_stays_with_a_returned_clip() {
+    const HEARD: &str = "walruses were heard instead";
+    let (_root, pool, keys) = folder_pool();
+    let misheard = |(id, heard)| {
+        let clip = clip(id, Design::Math).with_quality(AudioQuality::new(15.5, 0.875));
+        clip.with_mishearings(Mishearings::of("1 2", [heard]))
+    };
+    let (id, clips) = (new_id(&keys, 2), [("a", ""), ("b", HEARD)].map(misheard));
+    pool.write_clips(&id, &clips, &keys).await.unwrap();
+    assert_eq!(pool.read_clips(&id, &keys).await.unwrap(), clips);
+    assert_eq!(id.format(), 1, "a released gateway must still serve it");
+    let manifest = read(&pool, &format!("batches/{id}.json")).await;
+    assert!(!String::from_utf8(manifest).unwrap().contains("walrus"));
+
+    assert!(pool.claim(&id).await.unwrap());
+    pool.return_stored_clips(&id, &clips[1..], &keys)
+        .await
+        .unwrap();
+    let returned = pool.inventory().await.unwrap().unclaimed.remove(0);
+    let returned = pool.read_clips(&returned, &keys).await.unwrap();
+    assert!(returned[0].mishearings.give_away("1 2", HEARD));
 }

@@ -95,6 +95,29 @@ pub async fn a_version_cannot_be_changed_unnoticed(pool: Pool) {
     assert!(keys_of(&pool, "").await.is_empty());
 }
 
+pub async fn transcripts_are_sealed_under_their_name_and_go_with_the_pool(pool: Pool) {
+    let keys = Keyring::generate();
+    assert_eq!(pool.read_transcripts("a", &keys).await.unwrap(), None);
+    for name in ["a", "b"] {
+        (pool.write_transcripts(name, b"purple walrus", &keys).await).unwrap();
+    }
+    let found = pool.read_transcripts("a", &keys).await.unwrap();
+    assert_eq!(found.unwrap(), b"purple walrus");
+    assert!((pool.read_transcripts("a", &Keyring::generate()).await).is_err());
+
+    let stored = keys_of(&pool, "transcripts/").await;
+    let [first, second] = [read(&pool, &stored[0]).await, read(&pool, &stored[1]).await];
+    assert!(!String::from_utf8_lossy(&first).contains("walrus"));
+    pool.store().put(&stored[0], second.into()).await.unwrap();
+    pool.store().put(&stored[1], first.into()).await.unwrap();
+    assert!(pool.read_transcripts("a", &keys).await.is_err());
+
+    pool.delete_transcripts("a").await.unwrap();
+    assert_eq!(keys_of(&pool, "").await.len(), 1);
+    pool.delete_all().await.unwrap();
+    assert!(keys_of(&pool, "").await.is_empty());
+}
+
 pub async fn the_latest_retraining_names_the_promoted_version(pool: Pool) {
     let mut latest = pool.latest_reports(Latest::default()).await.unwrap();
     assert_eq!(latest.promoted_version(), None);

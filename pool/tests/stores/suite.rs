@@ -32,6 +32,7 @@ pub async fn run(open: impl AsyncFn(&str) -> Arc<dyn Store>) {
         revocations_follow_what_is_set,
         a_store_has_one_owner_who_deletes_only_its_own,
         sources_are_sealed_and_go_with_their_batch,
+        transcripts_are_sealed_under_their_name_and_go_with_the_pool,
         retired_batches_are_no_stock_and_only_the_newest_stay,
         a_version_cannot_be_changed_unnoticed,
         the_latest_retraining_names_the_promoted_version,

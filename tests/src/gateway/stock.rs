@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use captchapool_crds::spec::Design;
 use captchapool_pool::design::{Question, Script};
 use captchapool_pool::store::{FolderStore, Store};
-use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Pool, Run};
+use captchapool_pool::{BatchId, Clip, ClipSecret, Keyring, Mishearings, Pool, Run, StoredClip};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -116,10 +116,25 @@ impl Stock {
         self.store_in(&self.pool, revision, clips);
     }
 
+    /// Stores `clips` as if a recogniser had written `heard` for each.
+    pub fn store_misheard(&self, clips: &[Clip], heard: &str) {
+        let misheard = |clip: &Clip| {
+            StoredClip::new(&clip.id, clip.wav.clone(), clip.secret.clone())
+                .with_mishearings(Mishearings::of(&clip.secret.answer, [heard]))
+        };
+        let clips = Vec::from_iter(clips.iter().map(misheard));
+        let id = self.new_id(REVISION, clips.len());
+        block_on(self.pool.write_clips(&id, &clips, &self.keys)).expect("the batch is stored");
+    }
+
     fn store_in(&self, pool: &Pool, revision: &str, clips: &[Clip]) {
-        let (run, count) = (Run::named("test"), clips.len() as u32);
-        let id = BatchId::new(revision, &run, &self.keys, count, Timestamp::now());
+        let id = self.new_id(revision, clips.len());
         block_on(pool.write_batch(&id, clips, &self.keys)).expect("the batch is stored");
+    }
+
+    fn new_id(&self, revision: &str, clips: usize) -> BatchId {
+        let run = Run::named("test");
+        BatchId::new(revision, &run, &self.keys, clips as u32, Timestamp::now())
     }
 
     pub fn unclaimed(&self) -> Vec<BatchId> {

@@ -28,6 +28,7 @@ pub fn drift_is_found_and_mended_unprompted(cluster: &Cluster) {
                 "endpoints": [judge.endpoint()],
                 "cleanUps": "None",
                 "snapToGrammar": false,
+                "searchGrammar": false,
                 "sample": 1,
                 "maxSample": 1,
                 "maxSRoA": 0.1,

@@ -4,7 +4,7 @@
 use std::net::TcpListener;
 
 use captchapool_crds::spec::Design;
-use captchapool_tests::gateway::{REVISION, scripted_clip};
+use captchapool_tests::gateway::scripted_clip;
 use captchapool_tests::promises::hold_metrics;
 use captchapool_tests::{Service, free_port, http_get, nvml_stand_in, wait_for};
 
@@ -14,7 +14,7 @@ use crate::*;
 fn the_gateways_metrics_are_as_promised() {
     let stock = Stock::on_disk();
     let clips = |design| [(); 2].map(|()| scripted_clip(design, "", "1234"));
-    stock.store(REVISION, &clips(Design::Digits));
+    stock.store_misheard(&clips(Design::Digits), "what a recogniser heard");
     let design = json!({"design": "SpokenRepeat"});
     let spoken = stock.add_pool("spoken", design, &clips(Design::SpokenRepeat));
     let levels = json!([{"pool": "signup"}, {"pool": "signup", "work": 2}]);

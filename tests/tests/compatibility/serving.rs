@@ -25,12 +25,12 @@ fn a_gateway_serves_each_stored_clip_once_and_none_that_is_used_or_revoked() {
     while !left.is_empty() {
         let id = visitor.open();
         let audio = visitor.audio(&id).bytes;
-        let place = (left.iter()).position(|clip| StoredClip::from(clip.clone()).audio == audio);
-        let clip = StoredClip::from(left.remove(place.expect("it is a clip in stock")));
-        if let Some(picture) = &clip.picture {
-            let request = visitor.request(Method::GET, &format!("/v1/challenges/{id}/picture"));
-            assert_eq!(Reply::to(request).bytes, *picture);
-        }
+        let request = visitor.request(Method::GET, &format!("/v1/challenges/{id}/picture"));
+        let picture = Some(Reply::to(request)).filter(|reply| reply.status == 200);
+        let picture = picture.map(|reply| reply.bytes.into());
+        let place = (left.iter().cloned().map(StoredClip::from))
+            .position(|clip| clip.audio == audio && clip.picture == picture);
+        let clip = left.remove(place.expect("it is a clip in stock"));
         let verdict = visitor.answer(&id, &clip.secret.answer).ok();
         let verification = visitor.verify(text(&verdict["token"]));
         assert_eq!(verification.verdict(), "passed", "{STORED_DATA_OPENS}");

@@ -64,6 +64,15 @@ async fn batches(Stock { pool, keys, .. }: &Stock) -> Result<Vec<String>, PoolEr
             let name = id.to_string();
             let (_, nonce) = name.rsplit_once('-').unwrap();
             entries.extend(of_value(&format!("batch {nonce}"), &batch));
+            let misheard = pool.read_used_clips(&id, keys).await?.into_iter();
+            let misheard = misheard.filter(|clip| !clip.mishearings.is_empty());
+            entries.extend(misheard.map(|clip| {
+                format!(
+                    "clip {} was misheard as {}",
+                    clip.id,
+                    json!(clip.mishearings)
+                )
+            }));
         }
     }
     Ok(entries)
@@ -133,6 +142,31 @@ fn every_stored_report_opens_whole() {
         *opened.entry(kind.to_owned()).or_insert(0) += 1;
     }
     assert_eq!(opened.len(), 2, "{opened:?}");
+}
+
+#[test]
+fn the_stored_transcripts_score_as_they_did() {
+    let stock = stored();
+    let mut generator = Command::new(programs().join("captchapool-generator"));
+    generator.env_clear().current_dir(stock.path(""));
+    let flags = "evaluate --rescore --json -f manifests/fine-tuning.yaml --store store --keys keys";
+    let again: Value = serde_json::from_str(&run(generator.args(flags.split(' '))).ok()).unwrap();
+    let report = read(stock.path("store/reports/evaluation-1798193755924-796c4367.json"));
+    // A fraction may differ in its last digit.
+    let counts = |report: &Value| {
+        let mut entries = of_value("", report);
+        let kept = [
+            ".name ",
+            ".strategy ",
+            ".solved ",
+            ".clips ",
+            ".trainingClips ",
+        ];
+        entries.retain(|entry| kept.iter().any(|field| entry.contains(field)));
+        BTreeSet::from_iter(entries)
+    };
+    assert!(counts(&report).contains(".fineTuning.curve[0].solved = 1"));
+    assert_eq!(counts(&again), counts(&report), "{STORED_DATA_OPENS}");
 }
 
 #[test]

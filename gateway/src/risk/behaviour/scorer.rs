@@ -14,8 +14,8 @@ use super::model::Model;
 
 /// For a client that sends no trace.
 const UNKNOWN: f64 = 0.5;
-/// For an answer that came before its clip could have been heard.
-const HASTY: f64 = 0.95;
+/// For what no person does: an answer before its clip could have been heard, or a recogniser's.
+const GIVEN_AWAY: f64 = 0.95;
 const RETRY: Duration = Duration::from_secs(10);
 
 #[derive(Serialize, Deserialize)]
@@ -60,14 +60,14 @@ impl Scorer {
         Ok(())
     }
 
-    pub fn assess_answer(&self, trace: Option<&[Event]>, is_hasty: bool) -> Assessment {
+    pub fn assess_answer(&self, trace: Option<&[Event]>, is_given_away: bool) -> Assessment {
         let mut assessment = self.assess(trace);
         // Nobody answers without a click or a key, so such a trace is no better than none.
         if (assessment.behaviour.as_ref()).is_some_and(|seen| seen.actions == 0) {
             assessment.score = assessment.score.max(UNKNOWN);
         }
-        if is_hasty {
-            assessment.score = assessment.score.max(HASTY);
+        if is_given_away {
+            assessment.score = assessment.score.max(GIVEN_AWAY);
         }
         assessment
     }

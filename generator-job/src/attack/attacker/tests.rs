@@ -1,10 +1,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use captchapool_pool::Verdict;
+use captchapool_pool::{JudgeState, Verdict};
 use tch::{Device, Kind, Tensor};
 
 use super::*;
+use crate::attack::decoder::Greedy;
+use crate::attack::interface::{CleanUps, Decoder, Judge, Query};
+use crate::attack::judges::{JudgeEntry, Judges};
 
 /// An input is the text that a judge would hear in it.
 struct Verbatim;
@@ -44,6 +47,10 @@ impl Decoder<str> for Apples {
         "+apples"
     }
 
+    fn rung(&self) -> u8 {
+        2
+    }
+
     fn applies_to(&self, answer: &str) -> bool {
         answer.starts_with("red")
     }
@@ -59,12 +66,17 @@ fn attack(clips: &[(&str, &str)]) -> (Findings, Result<()>, usize) {
     let asked = Arc::new(AtomicUsize::new(0));
     let entry = JudgeEntry::<str>::new("echo", Ok(Box::new(Echo(Arc::clone(&asked)))));
     let entry = entry.with_decoders(|_| vec![Box::new(Greedy), Box::new(Apples)]);
-    let attacker = Attacker::new(&Challenge::default(), Verbatim, Vec::from_iter(entry));
+    let judges = Judges {
+        clean_ups: Box::new(Verbatim),
+        entries: Vec::from_iter(entry),
+    };
+    let attacker = Attacker::new(&Challenge::default(), vec![Box::new(judges)]);
     let trial = |(answer, heard): &(&str, &str)| {
         let clip = LabelledClip {
             id: (*heard).into(),
             batch: None,
             answer: (*answer).into(),
+            mishearings: Default::default(),
             script: None,
             served: Vec::new(),
             clean: None,
@@ -92,6 +104,14 @@ fn decoders_share_one_hearing_and_the_first_stands_in_where_another_does_not_app
     let (findings, checked, asked) = attack(&clips);
     assert_eq!(solved(&findings), [("echo", 1), ("echo+apples", 2)]);
     assert_eq!((checked.is_ok(), asked), (true, 2));
+    let rungs = findings
+        .rungs
+        .iter()
+        .map(|one| (one.rung, &*one.strategy, one.score.rate.solved));
+    assert_eq!(
+        Vec::from_iter(rungs),
+        [(1, "echo, none", 1), (2, "echo+apples, none", 2)]
+    );
 }
 
 #[test]

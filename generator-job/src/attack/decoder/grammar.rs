@@ -35,6 +35,10 @@ impl Decoder for Grammar {
         "+grammar"
     }
 
+    fn rung(&self) -> u8 {
+        2
+    }
+
     /// A corpus's sentences are not of the grammar, and snapping could only do harm.
     fn applies_to(&self, answer: &str) -> bool {
         snap(answer) == answer

@@ -39,6 +39,10 @@ impl Decoder for Vocabulary {
         "+vocabulary"
     }
 
+    fn rung(&self) -> u8 {
+        2
+    }
+
     fn decode(&self, query: &Query) -> Result<Vec<String>> {
         let model = query.judge.model().context("the judge has no model")?;
         let decode = |wave: &&[f32]| {

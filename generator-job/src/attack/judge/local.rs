@@ -1,12 +1,14 @@
 //! A judge whose model runs in this process.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use captchapool_crds::ModelRef;
 use captchapool_crds::spec::Solver;
 use tch::{Device, Tensor};
 
-use crate::attack::attacker::JudgeEntry;
 use crate::attack::interface::Judge;
+use crate::attack::judges::JudgeEntry;
 use crate::compute::{BatchLimit, Hardware};
 use crate::context::Context;
 use crate::recogniser::{self, SpeechModel};
@@ -26,14 +28,14 @@ pub fn judges(context: &Context) -> Vec<JudgeEntry> {
 
 pub fn judge(model: Box<dyn SpeechModel>, hardware: &Hardware) -> Box<dyn Judge> {
     Box::new(Local {
-        model,
+        model: model.into(),
         device: hardware.compute.device,
         batch_limit: BatchLimit::new(hardware.batch_size),
     })
 }
 
 struct Local {
-    model: Box<dyn SpeechModel>,
+    model: Arc<dyn SpeechModel>,
     device: Device,
     batch_limit: BatchLimit,
 }
@@ -50,7 +52,7 @@ impl Judge for Local {
         Ok(heard)
     }
 
-    fn model(&self) -> Option<&dyn SpeechModel> {
-        Some(self.model.as_ref())
+    fn model(&self) -> Option<&Arc<dyn SpeechModel>> {
+        Some(&self.model)
     }
 }

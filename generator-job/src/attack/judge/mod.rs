@@ -1,10 +1,10 @@
 //! The judges of speech that a spec can name.
 
 mod endpoint;
-mod local;
+pub(super) mod local;
 pub mod shadow;
 
-use super::attacker::JudgeEntry;
+use super::judges::JudgeEntry;
 use crate::context::Context;
 
 /// Each gives those of its kind that the spec asks for. The report keeps this order.

@@ -10,7 +10,7 @@ use captchapool_pool::{BatchId, ModelVersion, Role};
 use tracing::info;
 
 use super::local;
-use crate::attack::attacker::JudgeEntry;
+use crate::attack::judges::JudgeEntry;
 use crate::batches;
 use crate::context::Context;
 use crate::recogniser;
@@ -43,7 +43,9 @@ fn load(context: &Context, spec: &ShadowAttacker) -> Result<JudgeEntry> {
         "{} as version {id}, last trained on {} retired clips",
         spec.model, version.clips
     );
-    Ok(JudgeEntry::new(NAME, Ok(local::judge(model, hardware))).with_note(note))
+    let entry = JudgeEntry::new(NAME, Ok(local::judge(model, hardware)));
+    // It learns less than an attacker on rung 3 would, so its figure must not pass for that.
+    Ok(entry.with_note(note).on_rung(None))
 }
 
 /// The batches that have left the stock and that it has not learnt from, oldest first.

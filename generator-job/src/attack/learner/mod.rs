@@ -12,8 +12,8 @@ use anyhow::Result;
 use captchapool_crds::spec::Solver;
 use captchapool_pool::{BOT_JUDGE, NETWORK_JUDGE};
 
-use super::attacker::JudgeEntry;
 use super::interface::Judge;
+use super::judges::JudgeEntry;
 use super::words::WordGrammar;
 use crate::failure;
 
@@ -33,7 +33,7 @@ pub fn train(
     let entry = |(_, name, train): &(Solver, &str, Train)| {
         let made = made.as_ref().map_err(failure::copy);
         let judge = made.and_then(|(examples, grammar)| train(examples, grammar));
-        JudgeEntry::new(*name, judge)
+        JudgeEntry::new(*name, judge).on_rung(Some(3))
     };
     let wanted = LEARNERS
         .iter()

@@ -1,11 +1,14 @@
+use captchapool_pool::{Mishearings, Score};
+
 use super::*;
+use crate::attack::trial::Strategy;
 
 const RIGHT: &str = "7 Green apples.";
 const WRONG: &str = "seven green maples";
 
 /// Two judges and two clean-ups. Each clip says which of the four pairs solves it.
 fn findings_at(
-    odds: Odds,
+    marking: Marking,
     clips: &[Option<usize>],
     clean: &str,
     second: Option<JudgeState>,
@@ -18,38 +21,50 @@ fn findings_at(
         };
         Trial {
             answer: "seven green apples".into(),
-            question: Question::default(),
             transcript: "seven green apples".into(),
-            typos: 0,
-            heard: vec![vec![Some(heard(0))], vec![Some(heard(1))]],
+            heard: vec![vec![vec![Some(heard(0))]], vec![vec![Some(heard(1))]]],
+            ..Trial::default()
         }
     };
-    let row = |absence| Row {
-        name: String::new(),
-        suffixes: vec![""],
-        absence,
-        note: None,
+    let row = |absence: Option<JudgeState>, rung| match absence {
+        Some(state) => Row::absent("", state, None),
+        None => Row {
+            name: format!("judge {rung}"),
+            strategies: vec![Strategy {
+                suffix: String::new(),
+                rung: Some(rung),
+            }],
+            clean_ups: vec!["a".into(), "b".into()],
+            absence: None,
+            note: None,
+        },
     };
     let trials: Vec<Trial> = clips.iter().map(trial).collect();
-    Findings::new(&[row(None), row(second)], &["a", "b"], &trials, odds)
+    Findings::new(
+        &[vec![row(None, 1)], vec![row(second, 2)]],
+        &trials,
+        marking,
+    )
 }
 
 fn findings(clips: &[Option<usize>], clean: &str, second: Option<JudgeState>) -> Findings {
-    let odds = Odds {
+    let marking = Marking {
         blind_guess: 0.0,
         rounds: 1,
+        typos: 0,
     };
-    findings_at(odds, clips, clean, second)
+    findings_at(marking, clips, clean, second)
 }
 
 #[test]
 fn where_answers_are_few_an_attacker_has_one_attempt_and_never_less_than_a_guess() {
     let rate = |rounds, clips: &[Option<usize>]| {
-        let odds = Odds {
+        let marking = Marking {
             blind_guess: 0.125,
             rounds,
+            typos: 0,
         };
-        findings_at(odds, clips, RIGHT, None).rate.unwrap()
+        findings_at(marking, clips, RIGHT, None).rate.unwrap()
     };
     let lucky = [Some(0), Some(1), Some(3), Some(3)];
     assert_eq!([rate(1, &lucky).sroa, rate(2, &lucky).sroa], [0.5, 0.25]);
@@ -57,23 +72,67 @@ fn where_answers_are_few_an_attacker_has_one_attempt_and_never_less_than_a_guess
     assert_eq!([none.lower, none.sroa, none.upper], [1.0 / 64.0; 3]);
 }
 
+/// One judge, who hears each text in a clip of the same sentence.
+fn one_judge(texts: &[&str], mishearings: &[&str], typos: u32) -> RungReport {
+    let answer = "seven green apples";
+    let trial = |text: &&str| Trial {
+        answer: answer.into(),
+        transcript: answer.into(),
+        mishearings: Mishearings::of(answer, mishearings.iter().copied()),
+        heard: vec![vec![vec![Some(Heard {
+            attacked: vec![(*text).into()],
+            clean: None,
+        })]]],
+        ..Trial::default()
+    };
+    let row = Row {
+        strategies: vec![Strategy {
+            suffix: String::new(),
+            rung: Some(1),
+        }],
+        clean_ups: vec!["none".into()],
+        absence: None,
+        ..Row::absent("judge", JudgeState::Down, None)
+    };
+    let marking = Marking {
+        blind_guess: 0.0,
+        rounds: 1,
+        typos,
+    };
+    let trials: Vec<Trial> = texts.iter().map(trial).collect();
+    Findings::new(&[vec![row]], &trials, marking)
+        .rungs
+        .remove(0)
+}
+
 #[test]
 fn an_attack_is_allowed_the_typos_that_the_gateway_allows() {
     let solved = |typos| {
-        let trial = Trial {
-            answer: "seven green apples".into(),
-            question: Question::default(),
-            transcript: "seven green apples".into(),
-            typos,
-            heard: Vec::new(),
-        };
-        let heard = ["seven green apple".to_owned()];
-        score([(&trial, &heard[..])].into_iter())
-            .unwrap()
+        one_judge(&["seven green apple"], &[], typos)
+            .score
             .rate
             .solved
     };
     assert_eq!([solved(0), solved(1)], [0, 1]);
+}
+
+#[test]
+fn added_words_take_only_the_uncapped_error_rate_past_one() {
+    let score = one_judge(&[RIGHT, "a b c d e f g h i"], &[], 0).score;
+    assert_eq!((score.wer, score.uncapped_wer), (0.5, Some(1.5)));
+}
+
+#[test]
+fn a_rung_counts_the_answers_that_a_gateway_would_catch() {
+    let sealed = "thank you all for watching";
+    let texts = [
+        RIGHT,
+        WRONG,
+        "Thank you for watching!",
+        "it was a dark and stormy night",
+    ];
+    assert_eq!(one_judge(&texts, &[sealed], 0).caught, Some(1));
+    assert_eq!(one_judge(&texts, &[], 0).caught, None);
 }
 
 #[test]
@@ -114,4 +173,24 @@ fn judges_that_fail_on_clean_speech_prove_nothing() {
     let found = findings(&[None; 300], WRONG, None);
     assert_eq!(found.judges[0].state, JudgeState::FailsOnClean);
     assert_eq!(found.verdict(0.02), Verdict::Unknown);
+}
+
+#[test]
+fn a_rung_counts_one_strategy_where_the_pool_counts_them_all() {
+    let found = findings(&[Some(0), Some(1), Some(1), Some(2), None], RIGHT, None);
+    assert_eq!(found.complete_rate().unwrap().solved, 4);
+    let rungs = found
+        .rungs
+        .iter()
+        .map(|one| (one.rung, &*one.strategy, one.score.rate.solved));
+    assert_eq!(
+        Vec::from_iter(rungs),
+        [(1, "judge 1, b", 2), (2, "judge 2, a", 1)]
+    );
+    assert_eq!(
+        findings(&[Some(0)], RIGHT, Some(JudgeState::Down))
+            .rungs
+            .len(),
+        1
+    );
 }

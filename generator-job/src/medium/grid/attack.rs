@@ -14,7 +14,7 @@ use super::clean_up::CleanUp;
 use super::drafting::{Drafter, fresh_rng};
 use super::picture;
 use super::resnet::ResNet;
-use crate::attack::{Attacker, CleanUps, Judge, JudgeEntry};
+use crate::attack::{Attacker, CleanUps, Judge, JudgeEntry, Judges};
 use crate::clip::LabelledClip;
 use crate::context::Context;
 
@@ -22,7 +22,7 @@ const TRAINING_GRIDS: u32 = 40;
 
 /// Each judge's head is fitted on tiles that are made for it, under the clean-ups that it will try:
 /// clean tiles for `Transcript`, and perturbed ones for `Network`.
-pub fn attacker(context: &Context) -> Result<Attacker<Tensor>> {
+pub fn attacker(context: &Context) -> Result<Attacker> {
     let Context { spec, hardware, .. } = context;
     let mut models = Vec::new();
     for name in spec.evaluation.picture_judges() {
@@ -43,15 +43,23 @@ pub fn attacker(context: &Context) -> Result<Attacker<Tensor>> {
             let names = drafter.tiles.kinds.clone();
             let classifier = Classifier::fit(Arc::clone(model), &tiles, &kinds, names.len());
             let judge: Box<dyn Judge<Tensor>> = Box::new(TileJudge { classifier, names });
-            let name = if is_learner { NETWORK_JUDGE } else { name };
-            judges.push(JudgeEntry::new(name, Ok(judge)));
+            let (name, rung) = if is_learner {
+                (NETWORK_JUDGE, 3)
+            } else {
+                (name.as_str(), 2)
+            };
+            judges.push(JudgeEntry::new(name, Ok(judge)).on_rung(Some(rung)));
         }
     }
     let clean_ups = TileCleanUps {
         all: clean_ups,
         device: hardware.compute.device,
     };
-    Ok(Attacker::new(&spec.challenge, clean_ups, judges))
+    let judges = Judges {
+        clean_ups: Box::new(clean_ups),
+        entries: judges,
+    };
+    Ok(Attacker::new(&spec.challenge, vec![Box::new(judges)]))
 }
 
 /// A new grid's tiles under one of the clean-ups, and their kinds.

@@ -20,7 +20,7 @@ use captchapool_crds::CaptchaPoolSpec;
 use captchapool_pool::Pool;
 
 use super::interface::{Maker, Medium};
-use crate::attack::Attack;
+use crate::attack::Attacker;
 use crate::compute::Compute;
 use crate::context::Context;
 use crate::failure::refusal;
@@ -32,6 +32,10 @@ pub struct Grid;
 impl Medium for Grid {
     fn check_corpus(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
         Ok(tiles::Examples::open(spec, stores)?.kinds)
+    }
+
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
+        self.check_corpus(spec, stores)
     }
 
     fn fetch(&self, spec: &CaptchaPoolSpec, models: &Models, compute: Compute) -> Result<()> {
@@ -55,7 +59,7 @@ impl Medium for Grid {
         Ok(Box::new(maker::GridMaker::open(context)?))
     }
 
-    fn attacker(&self, context: &Context) -> Result<Box<dyn Attack>> {
-        Ok(Box::new(attack::attacker(context)?))
+    fn attacker(&self, context: &Context) -> Result<Attacker> {
+        attack::attacker(context)
     }
 }

@@ -1,9 +1,10 @@
 use anyhow::Result;
 use captchapool_crds::CaptchaPoolSpec;
 use captchapool_pool::Pool;
+use tracing::warn;
 
 use super::maker::SpeechMaker;
-use crate::attack::{Attack, speech_attacker};
+use crate::attack::{Attacker, speech_attacker};
 use crate::compute::Compute;
 use crate::context::Context;
 use crate::medium::interface::{Maker, Medium, Speech};
@@ -19,6 +20,10 @@ impl Medium for Spoken {
         self.0.check_corpus(spec, stores)
     }
 
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
+        self.0.vocabulary(spec, stores)
+    }
+
     fn fetch(&self, spec: &CaptchaPoolSpec, models: &Models, compute: Compute) -> Result<()> {
         let evaluation = &spec.evaluation;
         let shadow = evaluation.shadow_attacker.iter().map(|one| &one.model);
@@ -27,6 +32,13 @@ impl Medium for Spoken {
         }
         for model in &evaluation.judges {
             recogniser::open(models, model, compute)?;
+        }
+        // An evaluation goes on without it, so a pool that never named it is not refused.
+        if let Some(tuner) = evaluation.fine_tuner()
+            && self.0.grammar(spec, &models.stores).is_some()
+            && let Err(error) = recogniser::open_differentiable(models, &tuner.model, compute)
+        {
+            warn!("rung 3 will not be measured: {error:#}");
         }
         Ok(())
     }
@@ -42,8 +54,13 @@ impl Medium for Spoken {
         )?))
     }
 
-    fn attacker(&self, context: &Context) -> Result<Box<dyn Attack>> {
-        speech_attacker(context, || self.0.learners(context))
+    fn attacker(&self, context: &Context) -> Result<Attacker> {
+        let (spec, stores) = (&context.spec, &context.models.stores);
+        let grammar = spec
+            .evaluation
+            .searches()
+            .then(|| self.0.grammar(spec, stores));
+        speech_attacker(context, grammar.flatten(), || self.0.learners(context))
     }
 
     fn speech(&self) -> Option<&'static dyn Speech> {

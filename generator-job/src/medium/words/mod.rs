@@ -27,6 +27,13 @@ impl Speech for Words {
         }
     }
 
+    fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
+        match spec.source.corpus {
+            Some(_) => self.check_corpus(spec, stores),
+            None => Ok(grammar(&spec.challenge)?.vocabulary),
+        }
+    }
+
     fn source(&self, context: &Context, _: &Pool) -> Result<Box<dyn Source>> {
         Ok(Box::new(composer(context)?))
     }

@@ -4,14 +4,14 @@
 //! does not matter, but the company that one keeps can move a probability by a few hundredths.
 //! Running each alone would cost several times as much.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use tch::{Device, Tensor};
 
 use super::array::Array;
 use super::decoder::{Audio, Decoder, Step};
 use super::vocabulary::{END, Vocabulary};
 use crate::compute::fallible;
-use crate::recogniser::probabilities::Hypotheses;
+use crate::recogniser::probabilities::{Hypotheses, check_continuations};
 
 pub struct MoonshineHypotheses<'a> {
     decoder: &'a Decoder,
@@ -42,13 +42,6 @@ impl<'a> MoonshineHypotheses<'a> {
             last: None,
         })
     }
-
-    /// Goes back to the one empty hypothesis, and runs no model.
-    pub fn restart(&mut self) -> Result<()> {
-        self.next = self.first.log_probabilities.f_to(self.next.device())?;
-        self.last = None;
-        Ok(())
-    }
 }
 
 impl Hypotheses for MoonshineHypotheses<'_> {
@@ -57,13 +50,7 @@ impl Hypotheses for MoonshineHypotheses<'_> {
     }
 
     fn extend(&mut self, continuations: &[(usize, i64)]) -> Result<()> {
-        let (hypotheses, tokens) = self.next.size2()?;
-        let is_known =
-            |(row, token): &(usize, i64)| *row < hypotheses as usize && (0..tokens).contains(token);
-        ensure!(
-            !continuations.is_empty() && continuations.iter().all(is_known),
-            "a continuation must name one of {hypotheses} hypotheses and one of {tokens} tokens"
-        );
+        check_continuations(&self.next, continuations)?;
         fallible(|| {
             let last = self.last.as_ref().unwrap_or(&self.first);
             let step = self.decoder.extend(&self.audio, last, continuations)?;
@@ -71,6 +58,12 @@ impl Hypotheses for MoonshineHypotheses<'_> {
             self.last = Some(step);
             Ok(())
         })
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        self.next = self.first.log_probabilities.f_to(self.next.device())?;
+        self.last = None;
+        Ok(())
     }
 
     fn end(&self) -> i64 {

@@ -1,7 +1,7 @@
 use serde::Deserialize;
 
 /// PGD attacks the states after this many layers.
-/// Training changes the same layers, and leaves the convolutions alone, as is usual for this family.
+/// Retraining changes the same layers, and leaves the convolutions alone, as is usual for this family.
 pub const ATTACKED_LAYERS: usize = 4;
 
 #[derive(Deserialize)]

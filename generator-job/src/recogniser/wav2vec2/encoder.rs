@@ -1,7 +1,7 @@
 use anyhow::Result;
 use tch::Tensor;
 
-use super::config::{ATTACKED_LAYERS, Config};
+use super::config::Config;
 use crate::recogniser::attention::SelfAttention;
 use crate::recogniser::layers::{Conv, ConvShape, FeedForward, LayerNorm, gelu};
 use crate::recogniser::padding::Lengths;
@@ -14,10 +14,10 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn load(weights: &Weights, config: &Config) -> Result<Self> {
+    pub fn load(weights: &Weights, config: &Config, tunable_layers: usize) -> Result<Self> {
         let layer = |index| {
             let weights = weights.at("layers").at(index);
-            Layer::load(&weights.tunable(index < ATTACKED_LAYERS), config)
+            Layer::load(&weights.tunable(index < tunable_layers), config)
         };
         Ok(Self {
             pos_conv_embed: positional_conv(&weights.at("pos_conv_embed.conv"), config)?,

@@ -115,10 +115,16 @@ impl NormalizedConv {
 
     fn load(weights: &Weights, shape: ConvShape) -> Result<Self> {
         let kernel = weights.float("conv.weight", &[shape.outputs, 1, shape.kernel])?;
+        let as_stored =
+            |kernel: Tensor| vec![(weights.name("conv.weight"), kernel.tr().unsqueeze(1))];
+        let vector = |name: &str| -> Result<Frozen> {
+            let values = weights.float(name, &[shape.outputs])?;
+            Ok(weights.freeze_as_it_is(values, |whole| vec![(weights.name(name), whole)]))
+        };
         Ok(Self {
-            kernel: kernel.squeeze_dim(1).tr().contiguous().into(),
-            gain: weights.float("layer_norm.weight", &[shape.outputs])?.into(),
-            bias: weights.float("layer_norm.bias", &[shape.outputs])?.into(),
+            kernel: weights.freeze_as_it_is(kernel.squeeze_dim(1).tr().contiguous(), as_stored),
+            gain: vector("layer_norm.weight")?,
+            bias: vector("layer_norm.bias")?,
             shape,
             kind: weights.compute.kind,
         })

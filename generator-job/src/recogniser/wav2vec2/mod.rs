@@ -48,11 +48,13 @@ impl Wav2Vec2 {
         }
         let Preprocessor { do_normalize } = files.json("preprocessor_config.json")?;
         let alphabet = Alphabet::new(files.json("vocab.json")?, config.pad_token_id);
+        let tunable_layers = tuning.layers.unwrap_or(ATTACKED_LAYERS);
         Weights::read(files, tuning, compute, |weights| {
             let body = weights.at("wav2vec2");
+            let front_end = weights.at("wav2vec2").tunable(tuning.layers.is_some());
             Ok(Self {
-                feature_extractor: FeatureExtractor::load(&body, &config, do_normalize)?,
-                encoder: Encoder::load(&body.at("encoder"), &config)?,
+                feature_extractor: FeatureExtractor::load(&front_end, &config, do_normalize)?,
+                encoder: Encoder::load(&body.at("encoder"), &config, tunable_layers)?,
                 lm_head: Linear::load(
                     &weights.at("lm_head"),
                     config.hidden_size,
@@ -152,6 +154,17 @@ impl Wav2Vec2 {
             blank += chances.select(1, word_break);
         }
         (layers, chances.log())
+    }
+
+    /// The CTC loss of `transcript`, and what goes into each layer, `[frames, width]`.
+    pub(crate) fn loss_and_layers(&self, wave: &Tensor, transcript: &str) -> (Tensor, Vec<Tensor>) {
+        let (features, lengths) = self.feature_extractor.forward(&[wave.shallow_clone()]);
+        let mut layers = Vec::new();
+        let see = |states: &Tensor| layers.extend(lengths.unstack(states));
+        let last = self.encoder.inspect(&features, &lengths, usize::MAX, see);
+        let labels = [self.alphabet.labels(transcript)];
+        let loss = self.loss_of(&self.lm_head.forward(&last), &lengths, &labels);
+        (loss.sum(None), layers)
     }
 
     /// The labels of each word, and the blank.

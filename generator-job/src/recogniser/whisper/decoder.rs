@@ -25,8 +25,11 @@ pub struct Cache {
 impl Cache {
     /// Keeps these rows, in this order. All the rows must be of one wave.
     pub fn select(&mut self, rows: &Tensor) {
-        self.audio = self.audio.repeat_first(rows.size()[0]);
         self.past = self.past.as_ref().map(|past| past.select(rows));
+    }
+
+    pub fn forget_tokens(&mut self) {
+        self.past = None;
     }
 }
 

@@ -1,12 +1,12 @@
 //! Whisper's decoder, a token at a time, for a search that chooses the tokens itself.
 
 use anyhow::{Result, ensure};
-use tch::Tensor;
+use tch::{Kind, Tensor};
 
 use super::decoder::{Cache, Decoder};
 use super::vocabulary::Vocabulary;
 use crate::compute::fallible;
-use crate::recogniser::probabilities::Hypotheses;
+use crate::recogniser::probabilities::{Hypotheses, check_continuations};
 
 pub struct WhisperHypotheses<'a> {
     decoder: &'a Decoder,
@@ -19,18 +19,29 @@ pub struct WhisperHypotheses<'a> {
 
 impl<'a> WhisperHypotheses<'a> {
     /// `states` is the encoder's output for one wave.
-    pub fn start(decoder: &'a Decoder, vocabulary: &'a Vocabulary, states: &Tensor) -> Self {
-        let prompt = Tensor::from_slice(&vocabulary.prompt).unsqueeze(0);
-        let mut caches = decoder.caches(states, None);
-        let logits =
-            decoder.allowed_logits(&prompt.to(states.device()), 0, vocabulary, &mut caches);
-        Self {
+    pub fn start(
+        decoder: &'a Decoder,
+        vocabulary: &'a Vocabulary,
+        states: &Tensor,
+    ) -> Result<Self> {
+        let mut hypotheses = Self {
             decoder,
             vocabulary,
-            caches,
-            position: vocabulary.prompt.len() as i64,
-            next: logits.log_softmax(1, None),
-        }
+            caches: decoder.caches(states, None),
+            position: 0,
+            next: Tensor::empty([0, 0], (Kind::Float, states.device())),
+        };
+        hypotheses.restart()?;
+        Ok(hypotheses)
+    }
+
+    /// `tokens` is `[hypotheses, count]`.
+    fn write(&mut self, tokens: &Tensor) {
+        let (decoder, tokens) = (self.decoder, tokens.to(self.next.device()));
+        let logits =
+            decoder.allowed_logits(&tokens, self.position, self.vocabulary, &mut self.caches);
+        self.next = logits.log_softmax(1, None);
+        self.position += tokens.size()[1];
     }
 }
 
@@ -40,14 +51,7 @@ impl Hypotheses for WhisperHypotheses<'_> {
     }
 
     fn extend(&mut self, continuations: &[(usize, i64)]) -> Result<()> {
-        // On a GPU an index that is out of range ends the process's use of the device.
-        let (hypotheses, tokens) = self.next.size2()?;
-        let is_known =
-            |(row, token): &(usize, i64)| *row < hypotheses as usize && (0..tokens).contains(token);
-        ensure!(
-            !continuations.is_empty() && continuations.iter().all(is_known),
-            "a continuation must name one of {hypotheses} hypotheses and one of {tokens} tokens"
-        );
+        check_continuations(&self.next, continuations)?;
         let most = self.decoder.positions();
         ensure!(self.position < most, "the model holds only {most} tokens");
 
@@ -55,19 +59,18 @@ impl Hypotheses for WhisperHypotheses<'_> {
             .map(|(row, token)| (*row as i64, *token))
             .unzip();
         fallible(|| {
-            let [rows, tokens] =
-                [rows, tokens].map(|ids| Tensor::from_slice(&ids).to(self.next.device()));
-            for cache in &mut self.caches {
-                cache.select(&rows);
-            }
-            let logits = self.decoder.allowed_logits(
-                &tokens.unsqueeze(1),
-                self.position,
-                self.vocabulary,
-                &mut self.caches,
-            );
-            self.next = logits.log_softmax(1, None);
-            self.position += 1;
+            let rows = Tensor::from_slice(&rows).to(self.next.device());
+            self.caches.iter_mut().for_each(|cache| cache.select(&rows));
+            self.write(&Tensor::from_slice(&tokens).unsqueeze(1));
+            Ok(())
+        })
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        self.caches.iter_mut().for_each(Cache::forget_tokens);
+        self.position = 0;
+        fallible(|| {
+            self.write(&Tensor::from_slice(&self.vocabulary.prompt).unsqueeze(0));
             Ok(())
         })
     }

@@ -99,7 +99,7 @@ impl SpeechModel for Whisper {
     fn probabilities(&self, wave: &Tensor) -> Result<Probabilities<'_>> {
         fallible(|| {
             let states = self.encode_window(&[wave.shallow_clone()]);
-            let hypotheses = WhisperHypotheses::start(&self.decoder, &self.vocabulary, &states);
+            let hypotheses = WhisperHypotheses::start(&self.decoder, &self.vocabulary, &states)?;
             Ok(Probabilities::Tokens(Box::new(hypotheses)))
         })
     }

@@ -13,8 +13,8 @@ use captchapool_crds::spec::{EndpointProtocol, JudgeEndpoint};
 
 use self::client::Endpoint;
 use self::protocol::Protocol;
-use crate::attack::attacker::JudgeEntry;
 use crate::attack::interface::Judge;
+use crate::attack::judges::JudgeEntry;
 use crate::context::Context;
 use crate::failure::refusal;
 

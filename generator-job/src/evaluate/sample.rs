@@ -1,4 +1,4 @@
-//! Attacks a sample of live clips of any design, and reports how often that succeeds.
+//! Attacks a sample of live clips, and enlarges it until the verdict is clear.
 
 use std::collections::BTreeSet;
 
@@ -8,14 +8,16 @@ use jiff::Timestamp;
 use rand::seq::SliceRandom;
 use tracing::info;
 
-use crate::attack::shadow;
+use super::progress::Progress;
+use super::scored::Scored;
+use crate::attack::{Transcripts, shadow};
 use crate::batches::{self, Withdrawals};
 use crate::clip::{LabelledClip, quality};
 use crate::context::Context;
 use crate::medium;
 
 pub struct Evaluated {
-    pub report: EvaluationReport,
+    pub scored: Scored,
     pub sample: Vec<LabelledClip>,
     /// An error if a judge was down.
     pub judges: Result<()>,
@@ -33,7 +35,9 @@ pub fn evaluate(
         live.retain(|batch| !batch.is_returned());
     }
     let available = live.iter().map(|batch| batch.clips).sum();
+    let mut progress = Progress::load(context)?;
     live.shuffle(&mut rand::rng());
+    live.sort_by_cached_key(|batch| !progress.has_begun(batch));
     let mut stock = batches::clips(context, live).peekable();
     let design = context.spec.challenge.design;
     let no_clips = format!("the stock has no clip of the {design:?} design left");
@@ -57,7 +61,7 @@ pub fn evaluate(
             }
         }
         info!(clips = sample.len(), "attacking the sample");
-        trials.extend(attacker.attack(&context.hardware, &sample[trials.len()..])?);
+        trials.extend(progress.attack(context, &attacker, &sample[trials.len()..])?);
         let findings = attacker.findings(&trials);
         let is_decided = findings.verdict(settings.limit()) != Verdict::Undecided;
         if is_decided || sample.len() < wanted || wanted >= most {
@@ -76,8 +80,12 @@ pub fn evaluate(
         retired: withdrawals.clips(),
         ..findings.report(settings, quality(&sample), Timestamp::now())
     };
+    let rows = attacker.rows();
     Ok(Evaluated {
-        report,
+        scored: Scored {
+            report,
+            transcripts: Transcripts { rows, trials },
+        },
         sample,
         judges: attacker.check_judges(),
     })

@@ -1,0 +1,10 @@
+//! Attacks a pool's clips, of any design, and reports how often that succeeds.
+
+pub mod fine_tuning;
+mod kept;
+mod progress;
+mod sample;
+mod scored;
+
+pub use sample::{Evaluated, evaluate, expired_clip};
+pub use scored::Scored;

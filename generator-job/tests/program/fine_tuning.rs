@@ -1,0 +1,62 @@
+//! The attacker who has run our generator. As in `learning.rs`, the clips are copies of one.
+
+use crate::*;
+
+fn curve(report: &Value) -> Vec<Value> {
+    let points = report["fineTuning"]["curve"].as_array().unwrap().iter();
+    let point = |one: &Value| json!([one["trainingClips"], one["solved"], one["clips"]]);
+    points.map(point).collect()
+}
+
+#[test]
+fn tuning_solves_what_no_search_does_and_is_paid_for_once() {
+    let tuning = json!({"clips": [1, 9], "epochs": 25});
+    let evaluation = json!({"judges": ["./judge"], "cleanUps": "None", "sample": 1, "maxSample": 1, "fineTuning": tuning});
+    let desk = Desk::perturbed(json!({"evaluation": evaluation}));
+    write_miniature(&desk.path("judge"));
+    desk.copy_batch();
+
+    let report = desk.json("evaluate");
+    assert_eq!(curve(&report), [json!([1, 1, 1])], "{report:#}");
+    let tuning = &report["fineTuning"];
+    assert_eq!(
+        tuning["note"],
+        "not measured at 9 clips: it needs 10 clips of this revision, and the store has 2"
+    );
+    for cost in tuning["costToBreak"].as_array().unwrap() {
+        assert_eq!(cost["trainingClips"], 1);
+        assert!(cost["cpuMinutes"].as_f64().unwrap() > 0.0);
+    }
+    let rung = &report["rungs"][2];
+    assert_eq!([&rung["rung"], &rung["clean"]["solved"]], [3, 1]);
+    let strategy = rung["strategy"].as_str().unwrap();
+    assert!(
+        strategy.ends_with("+search, none"),
+        "only tuning needs no clean-up: {strategy}"
+    );
+    assert_eq!(report["rate"]["solved"], 0, "rung 3 is no part of the SRoA");
+
+    // Tuning again would not take the same time to the microsecond.
+    for again in ["evaluate", "evaluate --rescore"] {
+        assert_eq!(
+            desk.json(again)["fineTuning"]["costToBreak"],
+            tuning["costToBreak"]
+        );
+    }
+}
+
+#[test]
+fn a_quick_look_does_not_tune_and_says_so_and_no_clips_turn_tuning_off() {
+    let evaluation = json!({"sample": 2, "cleanUps": "None", "fineTuning": {"clips": [1]}});
+    let desk = Desk::new(json!({"evaluation": evaluation}))
+        .with_miniatures()
+        .with_corpus(3);
+    desk.run("--corpus corpus --count 3").ok();
+    let report = desk.json("evaluate --corpus corpus --count 1");
+    let note = report["fineTuning"]["note"].as_str().unwrap();
+    assert!(note.contains("a whole sample"), "{note}");
+
+    desk.edit(json!({"evaluation": {"fineTuning": {"clips": []}}}));
+    let report = desk.json("evaluate --corpus corpus");
+    assert_eq!(report["fineTuning"], Value::Null);
+}

@@ -1,0 +1,85 @@
+//! The attacker who has read our code.
+
+use crate::*;
+
+/// A clip that was admitted because whisper-tiny mishears it. Its judge hears nothing.
+fn misheard() -> Desk {
+    let desk = Desk::stocked(
+        json!({"evaluation": {"judges": ["./judge"], "cleanUps": "None", "maxSRoA": 0.1}}),
+        1,
+    );
+    write_miniature(&desk.path("judge"));
+    desk
+}
+
+fn row<'a>(report: &'a Value, name: &str) -> &'a Value {
+    let mut judges = report["judges"].as_array().unwrap().iter();
+    let found = judges.find(|judge| judge["name"] == name);
+    found.unwrap_or_else(|| panic!("no {name} in {report:#}"))
+}
+
+#[test]
+fn a_search_within_the_corpus_solves_what_the_same_target_mishears() {
+    let desk = misheard();
+    let report = desk.json("evaluate --corpus misheard");
+    assert_eq!(
+        (&report["sroa"], &report["verdict"]),
+        (&json!(1.0), &json!("Drifted")),
+        "{report:#}"
+    );
+    let target = row(&report, "target openai/whisper-tiny+search");
+    assert_eq!(
+        [&target["best"]["solved"], &target["clean"]["solved"]],
+        [1, 1]
+    );
+    let rungs = report["rungs"].as_array().unwrap().iter();
+    let rungs = Vec::from_iter(rungs.map(|one| json!([one["rung"], one["solved"], one["clips"]])));
+    assert_eq!(rungs, [json!([1, 0, 1]), json!([2, 1, 1])]);
+
+    desk.edit(json!({"evaluation": {"searchGrammar": false}}));
+    assert_eq!(desk.json("evaluate --corpus misheard")["sroa"], 0.0);
+}
+
+#[test]
+fn each_family_finds_a_sentence_of_the_grammar_in_clean_speech() {
+    let desk = misheard();
+    let judge = "facebook/wav2vec2-base-960h";
+    desk.edit(json!({"evaluation": {"judges": [judge]}}));
+    let report = desk.json("evaluate");
+    for name in [judge, "moonshine-tiny", "all models"] {
+        let searched = row(&report, &format!("{name}+search"));
+        assert_eq!(searched["clean"]["solved"], 1, "{searched:#}");
+    }
+}
+
+#[test]
+fn a_search_that_cannot_read_the_corpus_gives_no_figure() {
+    let ran = run(&mut misheard().on_store("evaluate --corpus nowhere --json"));
+    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    ran.fails(2, "the judge search is down");
+    assert_eq!(
+        (&report["sroa"], &row(&report, "search")["state"]),
+        (&Value::Null, &json!("Down"))
+    );
+}
+
+#[test]
+fn the_vocabulary_is_every_word_that_a_clip_can_hold_once() {
+    let desk = Desk::new(json!({}));
+    let words = |flags: &str| {
+        let printed = run(&mut desk.command(&format!("vocabulary -f pool.yaml {flags}"))).ok();
+        Vec::from_iter(printed.lines().map(String::from))
+    };
+    let synthesised = words("");
+    assert!(synthesised.is_sorted_by(|a, b| a < b));
+    for word in "three thirsty librarians dropped every soft toaster librarian the".split(' ') {
+        assert!(synthesised.iter().any(|known| known == word), "{word}");
+    }
+    desk.link_corpus("misheard");
+    assert_eq!(
+        words("--corpus misheard").join(" "),
+        "dropped every librarians soft thirsty three toaster"
+    );
+    desk.edit(json!({"challenge": {"design": "Pauses", "alphabet": "K7"}}));
+    assert_eq!(words(""), ["7", "K"]);
+}

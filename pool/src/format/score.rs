@@ -1,0 +1,86 @@
+//! How often an attack succeeds.
+
+use serde::{Deserialize, Serialize};
+
+/// Some of a sample of clips, with Wilson's 95% interval for their share.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Rate {
+    pub solved: u32,
+    pub clips: u32,
+    pub sroa: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Rate {
+    /// `None` for an empty sample.
+    pub fn new(solved: u32, clips: u32) -> Option<Self> {
+        const Z: f64 = 1.96;
+        let (k, n) = (f64::from(solved), f64::from(clips));
+        let spread = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt();
+        let bound = |spread: f64| (k + Z * Z / 2.0 + spread) / (n + Z * Z);
+        (clips > 0).then(|| Self {
+            solved,
+            clips,
+            sroa: k / n,
+            lower: bound(-spread).clamp(0.0, k / n),
+            upper: bound(spread).clamp(k / n, 1.0),
+        })
+    }
+
+    /// The chance of passing `rounds` clips in a row, for one who can always fall back on a blind
+    /// guess at a clip. The counts stay those of single clips.
+    pub fn for_challenge(self, blind_guess: f64, rounds: u32) -> Self {
+        let passes = |chance: f64| chance.max(blind_guess).powf(f64::from(rounds));
+        Self {
+            sroa: passes(self.sroa),
+            lower: passes(self.lower),
+            upper: passes(self.upper),
+            ..self
+        }
+    }
+}
+
+/// How one attack did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    #[serde(flatten)]
+    pub rate: Rate,
+    /// The mean word error rate, each clip counted as at most 1.
+    pub wer: f64,
+    /// The same with no cap, so that added words can take it past 1. Older reports have none.
+    #[serde(default, rename = "uncappedWer")]
+    pub uncapped_wer: Option<f64>,
+}
+
+/// The best single strategy on one rung of the ladder of attackers. It answers once a clip.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RungReport {
+    /// 1 is ready-made, 2 has read our code, and 3 has run our generator.
+    pub rung: u8,
+    /// The judge's row and the clean-up, as in `openai/whisper-small, noise-400`.
+    pub strategy: String,
+    /// For one clip, like a judge's.
+    #[serde(flatten)]
+    pub score: Score,
+    /// The same attacker on the clean sources. Batches without stored sources give none.
+    pub clean: Option<Rate>,
+    /// How many of its wrong answers a gateway would know for a recogniser's. `None` if no clip was
+    /// sealed with [`Mishearings`](crate::Mishearings).
+    #[serde(default)]
+    pub caught: Option<u32>,
+}
+
+impl RungReport {
+    pub fn new(rung: u8, strategy: impl Into<String>, score: Score, clean: Option<Rate>) -> Self {
+        Self {
+            rung,
+            strategy: strategy.into(),
+            score,
+            clean,
+            caught: None,
+        }
+    }
+}
