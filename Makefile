@@ -22,7 +22,7 @@ LISTEN ?= 127.0.0.1:8080
 # Rounds for `make drift-demo`.
 ROUNDS ?= 1
 # What `make bench` runs, and on which speech.
-PARTS ?= speed memory strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid listen operator gateway difficulty calls
+PARTS ?= speed memory ladder strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid listen operator gateway difficulty calls
 CORPUS ?= $(or $(CAPTCHAPOOL_DATA),../shared/data)/librispeech
 
 .PHONY: widget node licences redis demo drift-demo test check test-tools build-tests build setup models services peer lint crd docs promises reference bench dist cluster cluster-stop
@@ -42,7 +42,6 @@ drift-demo: models services
 # What a user must install by hand comes first, so that its absence stops make before the long builds.
 test: node setup test-tools services build-tests models redis
 	@scripts/setup-packages.sh taskset=util-linux chromium sipp=sip-tester
-	@scripts/setup-moonshine.sh
 	scripts/test.sh default $(CARGO_FLAGS)
 
 # The lints, and every test that needs no model or service.
@@ -66,6 +65,7 @@ setup:
 	@command -v cargo >/dev/null || { echo "Install Rust 1.95 or later first." >&2; exit 1; }
 	@scripts/setup-packages.sh g++ python3 pip=python3-pip espeak-ng
 	@scripts/setup-runtime.sh
+	@scripts/setup-moonshine.sh
 
 models: build
 	$(GENERATOR) fetch -f examples/default.yaml

@@ -58,15 +58,18 @@ class Harness:
         """The report. The manifest has other targets, so that a pool's own can attack it."""
         spec = {
             "perturbation": {"targets": ["openai/whisper-tiny"]},
-            "evaluation": {"snapToGrammar": False, **evaluation},
+            "evaluation": {"snapToGrammar": False, "searchGrammar": False, **evaluation},
             "storage": {"bucket": "unused"},
         }
         head = {"apiVersion": "captchapool.io/v1alpha1", "kind": "CaptchaPool", "metadata": {"name": "attack"}}
         folder = self.results / pool
         (folder / "attack.json").write_text(json.dumps({**head, "spec": spec}))
         # A batch shares the decoder's passes over its weights.
-        flags = f"evaluate -f attack.json --store store --keys keys --json --batch-size 7 --count {count}".split()
-        output = subprocess.run([self.generator, *flags], cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+        return self.evaluate(pool, f"-f attack.json --batch-size 7 --count {count}")
+
+    def evaluate(self, pool: str, flags: str) -> dict[str, Any]:
+        command = [str(self.generator), *f"evaluate --store store --keys keys --json {flags}".split()]
+        output = subprocess.run(command, cwd=self.results / pool, check=True, stdout=subprocess.PIPE).stdout
         report: dict[str, Any] = json.loads(output)
         return report
 

@@ -15,6 +15,7 @@ from statistics import mean
 import attacks
 import designs
 import grid
+import ladder
 import strength
 from harness import JUDGE, ROOT, Harness, example, row, share
 
@@ -81,7 +82,7 @@ class Bench(Harness):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = "strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid"
+    names = "ladder strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid"
     names += " listen speed memory operator gateway difficulty calls"
     parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
@@ -91,6 +92,7 @@ def main() -> None:
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
     models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
+        "ladder": lambda: ladder.table(bench, scored=50, taught=50),
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
         "screened": lambda: strength.screened(bench, count=100),
