@@ -19,19 +19,24 @@ fn row<'a>(report: &'a Value, name: &str) -> &'a Value {
 }
 
 #[test]
-fn a_search_within_the_corpus_solves_what_the_same_target_mishears() {
+fn a_search_within_the_corpus_solves_a_clip_that_was_admitted() {
     let desk = misheard();
+    let targets = ["openai/whisper-tiny", "facebook/wav2vec2-base-960h"];
+    desk.edit(json!({"perturbation": {"targets": targets}}));
     let report = desk.json("evaluate --corpus misheard");
     assert_eq!(
         (&report["sroa"], &report["verdict"]),
         (&json!(1.0), &json!("Drifted")),
         "{report:#}"
     );
-    let target = row(&report, "target openai/whisper-tiny+search");
+    let target = row(&report, "target facebook/wav2vec2-base-960h+search");
     assert_eq!(
         [&target["best"]["solved"], &target["clean"]["solved"]],
         [1, 1]
     );
+    // It is unsure of the second word, and must not take the first for the whole sentence.
+    let unsure = &row(&report, "target openai/whisper-tiny+search")["best"];
+    assert!(unsure["wer"].as_f64().unwrap() < 0.5, "{unsure}");
     let rungs = report["rungs"].as_array().unwrap().iter();
     let rungs = Vec::from_iter(rungs.map(|one| json!([one["rung"], one["solved"], one["clips"]])));
     assert_eq!(rungs, [json!([1, 0, 1]), json!([2, 1, 1])]);
