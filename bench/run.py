@@ -83,7 +83,7 @@ class Bench(Harness):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = "ladder strength clean-ups screened screen-check unknown unknown-loud pgd paper attacks designs stages grid"
-    names += " listen speed memory operator gateway difficulty calls"
+    names += " listen speed memory operator gateway difficulty calls edition"
     parser.add_argument("parts", nargs="+", choices=names.split())
     parser.add_argument("--programs", type=Path, required=True)
     parser.add_argument("--corpus", type=Path, required=True, help="LibriSpeech, with sounds/ and digits/ beside it")
@@ -92,7 +92,8 @@ def main() -> None:
     bench = Bench(args.programs.resolve() / "captchapool-generator", args.corpus.resolve(), args.results.resolve())
     models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
-        "ladder": lambda: ladder.table(bench, scored=50, taught=50),
+        "ladder": lambda: ladder.default(bench, scored=50, taught=50),
+        "edition": lambda: ladder.second_edition(bench, scored=30, taught=50),
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
         "screened": lambda: strength.screened(bench, count=100),

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
@@ -16,6 +17,7 @@ const LEVEL_RMS: Range<f64> = 600.0..3000.0;
 const SNR_DB: Range<f64> = 18.0..30.0;
 const BITS_A_SECOND: Range<u32> = 24_000..64_000;
 const MARGIN_SAMPLES: Range<usize> = 2400..6400;
+const RESONANCE_DB: f32 = 5.0;
 const ECHOES: usize = 40;
 const LONGEST_ECHO_SAMPLES: usize = SAMPLE_RATE_HZ as usize / 8;
 
@@ -35,6 +37,20 @@ pub fn record(speech: &[f32], rng: &mut ChaCha8Rng) -> Result<Vec<f32>, DecodeEr
         *sample += gain * noise;
     }
     opus::round_trip(&wave, rng.random_range(BITS_A_SECOND))
+}
+
+/// `speech` in a quiet room, through a microphone that has a tilt and two resonances. Nothing is added.
+pub fn colour(speech: &[f32], rng: &mut ChaCha8Rng) -> Vec<f32> {
+    let mut wave = tilt(&reverberate(speech, rng), rng.random_range(-0.3..0.3));
+    for centre_hz in [200.0..1000.0, 1000.0..5000.0] {
+        let share_of_nyquist = 2.0 * rng.random_range::<f32, _>(centre_hz) / SAMPLE_RATE_HZ as f32;
+        let peak = Type::PeakingEQ(rng.random_range(-RESONANCE_DB..RESONANCE_DB));
+        let section = Coefficients::from_normalized_params(peak, share_of_nyquist, 1.0)
+            .expect("each centre is below 8 kHz");
+        let mut filter = DirectForm2Transposed::<f32>::new(section);
+        wave.iter_mut().for_each(|one| *one = filter.run(*one));
+    }
+    wave
 }
 
 fn reverberate(dry: &[f32], rng: &mut ChaCha8Rng) -> Vec<f32> {

@@ -48,7 +48,7 @@ impl CaptchaPoolSpec {
         let p = &self.perturbation;
         let source = match &self.source.corpus {
             Some(corpus) => json!([corpus.uri, corpus.max_seconds]),
-            None => json!(self.source.synthesized.clone().unwrap_or_default().voices),
+            None => json!(self.voices()),
         };
         if self.challenge.design == Design::Grid {
             let grid = self.challenge.grid.clone().unwrap_or_default();
@@ -58,7 +58,20 @@ impl CaptchaPoolSpec {
         }
         let (design, min_stoi) = (self.challenge.design, self.admission.min_stoi);
         let targets: Vec<String> = p.targets.iter().map(|model| model.versioned()).collect();
-        let mut inputs = match p.method_for(design) {
+        let mut inputs = match self.method() {
+            method @ Method::ShapedPgd => json!([
+                design,
+                source,
+                p.epsilon,
+                p.adaptive_epsilon,
+                method,
+                p.steps,
+                p.alpha,
+                p.bpda.enabled.then_some(p.bpda.quantization),
+                p.precision,
+                targets,
+                min_stoi,
+            ]),
             method @ Method::Shaped => json!([
                 design,
                 source,
@@ -93,6 +106,9 @@ impl CaptchaPoolSpec {
         }
         if let (Some(inputs), Some(shape)) = (inputs.as_array_mut(), self.challenge.shape()) {
             inputs.push(json!({"shape": shape}));
+        }
+        if let (Some(inputs), Some(edition @ 2..)) = (inputs.as_array_mut(), self.edition) {
+            inputs.push(json!({"edition": edition}));
         }
         inputs.to_string()
     }

@@ -1,7 +1,7 @@
 //! Rules that a schema bound cannot state. Each stands in CEL for the API server and in Rust for
 //! the generator, side by side; an end-to-end test holds the two to the same verdicts.
 
-use crate::spec::{CaptchaPoolSpec, Design, Loss, Method, Solver};
+use crate::spec::{CaptchaPoolSpec, Design, Loss, Method, Solver, Voice};
 
 pub(crate) struct Rule {
     /// The field to blame, from `spec`.
@@ -12,7 +12,33 @@ pub(crate) struct Rule {
     pub holds: fn(&CaptchaPoolSpec) -> bool,
 }
 
-pub(crate) const RULES: [Rule; 27] = [
+pub(crate) const RULES: [Rule; 31] = [
+    Rule {
+        field: ".edition",
+        message: "2 is for the designs Sentence and SpokenRepeat",
+        cel: "!has(self.edition) || self.edition == 1 \
+              || self.challenge.design in ['Sentence', 'SpokenRepeat']",
+        holds: |spec| spec.is_first_edition() || spec.challenge.design.is_sentence(),
+    },
+    Rule {
+        field: ".firstRound",
+        message: "needs edition: 2",
+        cel: "has(self.edition) && self.edition > 1 || !has(self.firstRound)",
+        holds: |spec| !spec.is_first_edition() || spec.first_round.is_none(),
+    },
+    Rule {
+        field: ".source.synthesized.voices",
+        message: "kokoro needs edition: 2",
+        cel: "has(self.edition) && self.edition > 1 || !has(self.source.synthesized) \
+              || !('kokoro' in self.source.synthesized.voices)",
+        holds: |spec| !spec.is_first_edition() || !spec.voices().contains(&Voice::Kokoro),
+    },
+    Rule {
+        field: ".perturbation.method",
+        message: "ShapedPGD needs edition: 2",
+        cel: "has(self.edition) && self.edition > 1 || self.perturbation.method != 'ShapedPGD'",
+        holds: |spec| !spec.is_first_edition() || spec.perturbation.method != Method::ShapedPgd,
+    },
     Rule {
         field: ".source",
         message: "set either synthesized or corpus, not both",

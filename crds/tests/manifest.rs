@@ -35,7 +35,7 @@ fn every_mistake_is_reported_at_once_with_its_remedy() {
     for line in [
         "spec.perturbation.epsilon: must be a whole number from 1 to 8192, not 0",
         "spec.perturbation.stpes: unknown field; did you mean steps?",
-        "spec.perturbation.method: must be one of PGD, FGSM, Shaped, Auto, not \"pgd\"",
+        "spec.perturbation.method: must be one of PGD, FGSM, Shaped, Auto, ShapedPGD, not \"pgd\"",
     ] {
         assert!(message.contains(line), "{message}");
     }

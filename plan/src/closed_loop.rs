@@ -61,6 +61,9 @@ impl ClosedLoop<'_> {
         if strength.evaluate.running.is_some() {
             return None;
         }
+        if spec.needs_first_round(self.seen.latest.promoted_version()) {
+            return (spec.size > 0 && self.may_start(&retrain, 0, strength)).then_some(retrain);
+        }
         let settings = spec.retraining.clone().unwrap_or_default();
         let clips = settings.clips + settings.canary_clips;
         if wants_retraining && self.may_start(&retrain, clips, strength) {
@@ -109,9 +112,9 @@ impl ClosedLoop<'_> {
     /// more are coming.
     fn may_start(&self, work: &Work, clips: u32, strength: &mut Strength) -> bool {
         let needed = if self.restock.is_filling() {
-            clips.min(self.spec.size).max(1)
+            clips.min(self.spec.size.max(1))
         } else {
-            1
+            clips.min(1)
         };
         let waits = if let Some(refusal) = &self.seen.refused_judge {
             strength.stall = Some(Hindrance::new(Cause::JudgeNotAllowed, refusal));

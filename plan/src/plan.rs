@@ -73,7 +73,10 @@ pub fn plan(
     // A time in the future would make every new batch stale as soon as it was made.
     let refresh_before = requests.refresh_before.filter(|time| *time <= now);
     let turnover = turn_over(pinned, seen, refresh_before, now);
-    let restock = restock(pinned, seen, &review, turnover, now);
+    let mut restock = restock(pinned, seen, &review, turnover, now);
+    if spec.needs_first_round(seen.latest.promoted_version()) {
+        restock.start = None;
+    }
     let closed_loop = ClosedLoop {
         spec,
         requests,

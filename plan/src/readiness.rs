@@ -34,6 +34,9 @@ pub fn readiness(spec: &CaptchaPoolSpec, plan: &Plan, was_ready: bool) -> Readin
         (Stage::Stocked, counts)
     } else if spec.suspend {
         (Stage::Suspended, counts)
+    } else if spec.needs_first_round(plan.strength.promoted_version()) {
+        let why = "clips are made once a first round has tuned a target";
+        (Stage::Filling, format!("{counts}; {why}"))
     } else if older > 0 {
         let message = format!("{counts}, and {older} of older revisions");
         (Stage::RollingOut, message)

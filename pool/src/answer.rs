@@ -8,7 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 pub const MAX_ANSWER_BYTES: usize = 1024;
 
 /// One keystroke turns a shorter word into another too often.
-const SHORTEST_MISTYPED: usize = 5;
+pub(crate) const SHORTEST_MISTYPED: usize = 5;
 
 /// Spellings of one word, each with the form that stands for it.
 const SPELLINGS: [(&str, &str); 16] = [

@@ -6,9 +6,10 @@
 //! 1. `operations/`: what a [`Pool`] does to a store.
 //! 2. `format/`: the stored objects and their names, with no I/O.
 //! 3. `design/`, `store/`, `keyring` and `mishearing`.
-//! 4. `answer` and `digest`.
+//! 4. `answer_key`, `answer` and `digest`.
 
 mod answer;
+mod answer_key;
 pub mod design;
 mod digest;
 mod format;
@@ -18,6 +19,7 @@ mod operations;
 pub mod store;
 
 pub use answer::{MAX_ANSWER_BYTES, matches, matches_with_typos, word_error_rate, words};
+pub use answer_key::AnswerKey;
 pub use digest::random_hex;
 pub use format::batch_id::BatchId;
 pub use format::clip::{AudioQuality, ClipSource, StoredClip};

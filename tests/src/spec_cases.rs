@@ -49,6 +49,11 @@ pub fn all() -> Vec<(Value, Option<String>)> {
         json!([-1, 10_000_001, 1.5, "5"]),
         "",
     );
+    field("edition", json!([1, 2]), json!([0, 3, "2"]), "");
+    field("firstRound", json!([]), json!([{}]), "");
+    let kokoro = json!({"synthesized": {"voices": ["kokoro"]}});
+    field("source", json!([]), json!([kokoro]), ".synthesized.voices");
+    field("perturbation.method", json!([]), json!(["ShapedPGD"]), "");
     field("sise", json!([]), json!([5]), "");
     field("suspend", json!([true]), json!(["maybe", 1]), "");
     field(
@@ -340,6 +345,7 @@ pub fn all() -> Vec<(Value, Option<String>)> {
     cases.extend(of_sounds());
     cases.extend(of_spoken_repeat());
     cases.extend(of_grids());
+    cases.extend(second_edition());
     cases
 }
 
@@ -466,6 +472,19 @@ fn of_grids() -> Vec<(Value, Option<String>)> {
         (judged(&pinned, "a/b"), "evaluation.imageJudges"),
     ];
     of_design("Grid", &good, &bad)
+}
+
+fn second_edition() -> Vec<(Value, Option<String>)> {
+    let good = json!({
+        "edition": 2,
+        "firstRound": {"clips": 1},
+        "source": {"synthesized": {"voices": ["kokoro", "en_GB-cori-high"]}},
+        "perturbation": {"method": "ShapedPGD"},
+    });
+    let sum = json!({"edition": 2, "challenge": {"design": "Math"}});
+    let empty = json!({"edition": 2, "firstRound": {"clips": 0}});
+    let bad = [(sum, "edition"), (empty, "firstRound.clips")];
+    of_design("SpokenRepeat", &[good], &bad)
 }
 
 /// Each spec has this design, unless it names another.

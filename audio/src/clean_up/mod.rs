@@ -55,3 +55,9 @@ pub fn full() -> Vec<CleanUp> {
 pub fn noise_then_denoiser(copy: u64) -> CleanUp {
     noise::at_half_rms(copy).then(&rnnoise::denoiser())
 }
+
+/// As [`noise_then_denoiser`], after a low-pass filter. Admission uses this, so that an evaluation's
+/// chain has had no part in choosing the clips.
+pub fn low_pass_noise_then_denoiser(copy: u64) -> CleanUp {
+    filter::low_pass(4000).then(&noise_then_denoiser(copy))
+}

@@ -239,11 +239,21 @@ spec:
                     description: >-
                       How many words of five letters or more may be one keystroke off. That can let a
                       near word through, so admission and evaluation allow recognisers the same. It
-                      must be 0 unless the design is `Sentence`.
+                      must be 0 unless the design is `Sentence`. Edition 2 also forgives every slip that
+                      is nearer to the right word than to another that could stand there.
                     maximum: 3.0
                     minimum: 0.0
                     type: integer
                 type: object
+              edition:
+                description: >-
+                  The edition of the recipe for sentences; 1 if unset. Edition 2 has thousands of
+                  words, many speakers, more forgiving marking, a tuned target from the start, and
+                  stricter admission. It is a preview, and its clips may still change. Changing
+                  the edition makes a new revision.
+                maximum: 2.0
+                minimum: 1.0
+                type: integer
               evaluation:
                 default:
                   cleanUps: Quick
@@ -456,6 +466,24 @@ spec:
                       from. If unset, 40 for `Grid` and 150 for the other designs.
                     maximum: 1000.0
                     minimum: 10.0
+                    type: integer
+                type: object
+              firstRound:
+                description: >-
+                  In edition 2, how a pool that has no tuned target gets one before it makes its
+                  first clip.
+                properties:
+                  clips:
+                    default: 50
+                    description: How many clips are made to learn from. They are never stored or served.
+                    maximum: 2000.0
+                    minimum: 1.0
+                    type: integer
+                  epochs:
+                    default: 5
+                    description: Passes over those clips.
+                    maximum: 100.0
+                    minimum: 1.0
                     type: integer
                 type: object
               gateway:
@@ -1030,7 +1058,9 @@ spec:
                     type: boolean
                   alpha:
                     default: 40
-                    description: The size of a PGD step, in 16-bit units.
+                    description: >-
+                      The size of a PGD step, in 16-bit units. With `ShapedPGD` a step's RMS falls
+                      from twice this to half of it.
                     maximum: 8192.0
                     minimum: 1.0
                     type: integer
@@ -1070,7 +1100,7 @@ spec:
                     default: 350
                     description: >-
                       The most that any sample may change, in 16-bit units. Speech has an RMS of
-                      1,800. `Shaped` also keeps the perturbation's RMS to half of this.
+                      1,800. `Shaped` and `ShapedPGD` also keep the perturbation's RMS to half of this.
                     maximum: 8192.0
                     minimum: 1.0
                     type: integer
@@ -1083,12 +1113,13 @@ spec:
                     type: string
                   method:
                     default: Auto
-                    description: "How the perturbation is found. `Shaped` hides a quiet one under the speech, and is only for `Sentence` and `SpokenRepeat`. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one step of `epsilon`, and ignores `c2`. `Auto` gives sentences `Shaped`, and other designs `PGD`. It gives sentences `PGD` too if you change a field that `Shaped` does not read: `alpha`, `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`."
+                    description: "How the perturbation is found. `Shaped` hides a quiet one under the speech, and is only for `Sentence` and `SpokenRepeat`. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one step of `epsilon`, and ignores `c2`. `Auto` gives sentences `Shaped`, and other designs `PGD`. It gives sentences `PGD` too if you change a field that `Shaped` does not read: `alpha`, `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`. `ShapedPGD` is `Shaped` with steps of `alpha`, `bpda`, and harder clean-ups. In edition 2, `Auto` is always that."
                     enum:
                     - PGD
                     - FGSM
                     - Shaped
                     - Auto
+                    - ShapedPGD
                     type: string
                   momentum:
                     default: 0.9
@@ -1122,7 +1153,8 @@ spec:
                     default: 50
                     description: >-
                       How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient
-                      from every target; a `Shaped` step takes one from the next target in turn.
+                      from every target; a `Shaped` or `ShapedPGD` step takes one from the next target
+                      in turn.
                     maximum: 1000.0
                     minimum: 1.0
                     type: integer
@@ -1279,19 +1311,24 @@ spec:
                     - uri
                     type: object
                   synthesized:
-                    description: Piper voices speak fresh random sentences.
+                    description: >-
+                      Voices speak fresh random sentences. If it is unset, edition 2 has the voice
+                      `kokoro`.
                     properties:
                       voices:
                         default:
                         - en_US-ljspeech-medium
                         - en_US-john-medium
                         - en_GB-cori-high
-                        description: The voices to draw from, at random.
+                        description: >-
+                          The voices to draw from, at random. `kokoro` is a new blend of voices for each
+                          sentence, and needs edition 2.
                         items:
                           enum:
                           - en_US-ljspeech-medium
                           - en_US-john-medium
                           - en_GB-cori-high
+                          - kokoro
                           type: string
                         maxItems: 8
                         minItems: 1
@@ -1381,6 +1418,20 @@ spec:
             - storage
             type: object
             x-kubernetes-validations:
+            - fieldPath: .edition
+              message: 2 is for the designs Sentence and SpokenRepeat
+              rule: "!has(self.edition) || self.edition == 1 || self.challenge.design in ['Sentence', 'SpokenRepeat']"
+            - fieldPath: .firstRound
+              message: "needs edition: 2"
+              rule: has(self.edition) && self.edition > 1 || !has(self.firstRound)
+            - fieldPath: .source.synthesized.voices
+              message: "kokoro needs edition: 2"
+              rule: >-
+                has(self.edition) && self.edition > 1 || !has(self.source.synthesized) ||
+                !('kokoro' in self.source.synthesized.voices)
+            - fieldPath: .perturbation.method
+              message: "ShapedPGD needs edition: 2"
+              rule: has(self.edition) && self.edition > 1 || self.perturbation.method != 'ShapedPGD'
             - fieldPath: .source
               message: set either synthesized or corpus, not both
               rule: "!(has(self.source.synthesized) && has(self.source.corpus))"

@@ -20,7 +20,8 @@ pub struct Challenge {
 
     /// How many words of five letters or more may be one keystroke off. That can let a near word
     /// through, so admission and evaluation allow recognisers the same. It must be 0 unless the
-    /// design is `Sentence`.
+    /// design is `Sentence`. Edition 2 also forgives every slip that is nearer to the right word than
+    /// to another that could stand there.
     #[schemars(range(min = 0, max = 3))]
     pub typos: u32,
 

@@ -2,6 +2,7 @@
 
 mod challenge;
 mod evaluation;
+mod first_round;
 mod gateway;
 mod grid;
 mod jobs;
@@ -17,6 +18,7 @@ pub use challenge::{Challenge, Design, Digits, Shape};
 pub use evaluation::{
     CleanUps, EndpointProtocol, Evaluation, FineTuning, JudgeEndpoint, ShadowAttacker, Solver,
 };
+pub use first_round::FirstRound;
 pub use gateway::{Gateway, Limits, Redis};
 pub use grid::Grid;
 pub use jobs::{Compute, Jobs, Models, Resources, Toleration};
@@ -58,6 +60,13 @@ pub fn network(text: &str) -> Option<IpNet> {
 )]
 #[serde(rename_all = "camelCase")]
 pub struct CaptchaPoolSpec {
+    /// The edition of the recipe for sentences; 1 if unset. Edition 2 has thousands of words, many
+    /// speakers, more forgiving marking, a tuned target from the start, and stricter admission. It
+    /// is a preview, and its clips may still change. Changing the edition makes a new revision.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = 2))]
+    pub edition: Option<u32>,
+
     /// How many unclaimed clips to keep in stock. `kubectl scale` sets it. A size of 0 cancels
     /// running Jobs.
     #[serde(default = "default_size")]
@@ -96,6 +105,10 @@ pub struct CaptchaPoolSpec {
     #[serde(default)]
     pub evaluation: Evaluation,
 
+    /// In edition 2, how a pool that has no tuned target gets one before it makes its first clip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_round: Option<FirstRound>,
+
     /// When and how the targets are retrained. If unset, the operator retrains only on request.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retraining: Option<Retraining>,
@@ -128,6 +141,33 @@ pub struct CaptchaPoolSpec {
 }
 
 impl CaptchaPoolSpec {
+    pub fn is_first_edition(&self) -> bool {
+        self.edition.is_none_or(|edition| edition == 1)
+    }
+
+    /// The method that makes its clips, which is never `Auto`.
+    pub fn method(&self) -> Method {
+        match self.perturbation.method {
+            Method::Auto if !self.is_first_edition() => Method::ShapedPgd,
+            _ => self.perturbation.method_for(self.challenge.design),
+        }
+    }
+
+    /// The voices that speak, unless it has a corpus.
+    pub fn voices(&self) -> Vec<Voice> {
+        match &self.source.synthesized {
+            Some(given) => given.voices.clone(),
+            None if self.is_first_edition() => Synthesized::default().voices,
+            None => vec![Voice::Kokoro],
+        }
+    }
+
+    /// Whether it must tune a target before it makes clips, when its store has `promoted` that version.
+    pub fn needs_first_round(&self, promoted: Option<&str>) -> bool {
+        let is_pinned = self.perturbation.target_version.is_some();
+        !self.is_first_edition() && !is_pinned && promoted.is_none()
+    }
+
     /// The time between evaluations, or `None` for a pool that is evaluated only on request.
     pub fn evaluation_interval(&self) -> Option<Duration> {
         let is_wanted = self.evaluation.max_sroa.is_some() || self.retraining.is_some();

@@ -11,11 +11,12 @@ pub struct Perturbation {
     /// `Sentence` and `SpokenRepeat`. `PGD` takes `steps` steps of `alpha`. `FGSM` takes one step
     /// of `epsilon`, and ignores `c2`. `Auto` gives sentences `Shaped`, and other designs `PGD`. It
     /// gives sentences `PGD` too if you change a field that `Shaped` does not read: `alpha`,
-    /// `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`.
+    /// `loss`, `c1`, `c2`, `momentum`, `randomStart`, `randomCleanUps` or `bpda`. `ShapedPGD` is
+    /// `Shaped` with steps of `alpha`, `bpda`, and harder clean-ups. In edition 2, `Auto` is always that.
     pub method: Method,
 
     /// The most that any sample may change, in 16-bit units. Speech has an RMS of 1,800.
-    /// `Shaped` also keeps the perturbation's RMS to half of this.
+    /// `Shaped` and `ShapedPGD` also keep the perturbation's RMS to half of this.
     #[schemars(range(min = 1, max = 8192))]
     pub epsilon: u32,
 
@@ -24,11 +25,12 @@ pub struct Perturbation {
     pub adaptive_epsilon: bool,
 
     /// How many steps to take. Cost grows in proportion. A `PGD` step takes a gradient from every
-    /// target; a `Shaped` step takes one from the next target in turn.
+    /// target; a `Shaped` or `ShapedPGD` step takes one from the next target in turn.
     #[schemars(range(min = 1, max = 1000))]
     pub steps: u32,
 
-    /// The size of a PGD step, in 16-bit units.
+    /// The size of a PGD step, in 16-bit units. With `ShapedPGD` a step's RMS falls from twice this
+    /// to half of it.
     #[schemars(range(min = 1, max = 8192))]
     pub alpha: u32,
 
@@ -103,7 +105,7 @@ impl Default for Perturbation {
 }
 
 impl Perturbation {
-    /// The method that makes clips of this design, which is never `Auto`.
+    /// The method that makes clips of this design in the first edition, which is never `Auto`.
     pub fn method_for(&self, design: Design) -> Method {
         let untuned = Self {
             epsilon: self.epsilon,
@@ -130,6 +132,8 @@ pub enum Method {
     Fgsm,
     Shaped,
     Auto,
+    #[serde(rename = "ShapedPGD")]
+    ShapedPgd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

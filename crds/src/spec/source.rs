@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Source {
-    /// Piper voices speak fresh random sentences.
+    /// Voices speak fresh random sentences. If it is unset, edition 2 has the voice `kokoro`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub synthesized: Option<Synthesized>,
 
@@ -18,7 +18,8 @@ pub struct Source {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Synthesized {
-    /// The voices to draw from, at random.
+    /// The voices to draw from, at random. `kokoro` is a new blend of voices for each sentence, and
+    /// needs edition 2.
     #[schemars(length(min = 1, max = 8))]
     pub voices: Vec<Voice>,
 }
@@ -39,6 +40,8 @@ pub enum Voice {
     John,
     #[serde(rename = "en_GB-cori-high")]
     Cori,
+    #[serde(rename = "kokoro")]
+    Kokoro,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -57,7 +57,8 @@ impl Answers {
         let open = self.open.close(id).await?;
         let settings = &self.pools.get(&open.route.pool)?.settings;
         let typos = settings.challenge.typos;
-        let is_right = open.task.question.accepts(&open.answer, response, typos);
+        let is_right =
+            (open.task.question).accepts_with(&open.answer_key, &open.answer, response, typos);
         if !is_right && open.mishearings.give_away(&open.answer, response) {
             self.metrics.count_machine_answer(settings, &open.page.site);
             self.suspects.add(open.client_tag()).await;

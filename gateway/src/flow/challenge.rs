@@ -106,6 +106,7 @@ impl Challenges {
             page: puzzle.page,
             answer: secret.answer.clone(),
             mishearings: held.clip.mishearings.clone(),
+            answer_key: held.clip.answer_key.clone(),
             revision: held.claim.batch.revision.clone(),
             client_tag: hex::encode(client_tag),
             issued_ms: self.clock.now_ms(),

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use captchapool_pool::Mishearings;
 use captchapool_pool::design::{self, Question, Traits};
+use captchapool_pool::{AnswerKey, Mishearings};
 use serde::{Deserialize, Serialize};
 
 use super::page::Page;
@@ -41,6 +41,8 @@ pub struct OpenChallenge {
     pub answer: String,
     #[serde(rename = "m", default, skip_serializing_if = "Mishearings::is_empty")]
     pub mishearings: Mishearings,
+    #[serde(rename = "k", default, skip_serializing_if = "AnswerKey::is_empty")]
+    pub answer_key: AnswerKey,
     #[serde(rename = "r")]
     pub revision: String,
     #[serde(rename = "c")]

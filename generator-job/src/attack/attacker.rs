@@ -62,6 +62,7 @@ impl Attacker {
             question: clip.question(),
             transcript: clip.transcript(),
             mishearings: clip.mishearings.clone(),
+            answer_key: clip.answer_key.clone(),
             heard,
         })
     }

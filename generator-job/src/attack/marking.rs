@@ -24,7 +24,9 @@ impl Marking {
 
     pub(super) fn passes_any(&self, trial: &Trial, texts: &[String]) -> bool {
         let mut responses = texts.iter().map(|text| trial.response(text));
-        responses.any(|response| trial.question.accepts(&trial.answer, &response, self.typos))
+        responses.any(|response| {
+            (trial.question).accepts_with(&trial.answer_key, &trial.answer, &response, self.typos)
+        })
     }
 
     /// Each clip counts by the best of its transcripts. One that has none is left out.

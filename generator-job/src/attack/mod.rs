@@ -22,7 +22,7 @@ pub use judge::shadow;
 pub use judges::{JudgeEntry, Judges};
 pub use marking::Marking;
 pub use score::Findings;
-pub use search::Grammar;
+pub use search::{Grammar, SearchedModel, search_for_admission};
 pub use speech::{speech_attacker, tuned_attacker};
 pub use trial::{Transcripts, Trial};
 pub use words::{WordGrammar, spellings};

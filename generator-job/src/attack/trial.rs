@@ -1,7 +1,7 @@
 //! What attackers heard, before any marking. It is stored, so its serialised names must stay.
 
 use captchapool_pool::design::Question;
-use captchapool_pool::{JudgeState, Mishearings};
+use captchapool_pool::{AnswerKey, JudgeState, Mishearings};
 use serde::{Deserialize, Serialize};
 
 /// All that is needed to score an attack again.
@@ -21,6 +21,8 @@ pub struct Trial {
     pub question: Question,
     pub transcript: String,
     pub mishearings: Mishearings,
+    #[serde(default, skip_serializing_if = "AnswerKey::is_empty")]
+    pub answer_key: AnswerKey,
     /// By stage, by row, and then by strategy.
     pub heard: Vec<Vec<Vec<Option<Heard>>>>,
 }

@@ -69,7 +69,8 @@ impl<'a> Writer<'a> {
             script: utterance.script.clone(),
         };
         let mut clip = StoredClip::new(&outcome.id, encode(&outcome.samples)?, secret)
-            .with_mishearings(outcome.mishearings());
+            .with_mishearings(outcome.mishearings())
+            .with_answer_key(outcome.answer_key.clone());
         let mut source = ClipSource::new(encode(&utterance.samples)?);
         if let Some(stoi) = outcome.stoi {
             clip = clip.with_quality(AudioQuality::new(outcome.snr_db, stoi));

@@ -2,7 +2,7 @@ use anyhow::Result;
 use bytes::Bytes;
 use captchapool_audio::{SAMPLE_RATE_HZ, decode_at, resample, to_f32, to_i16};
 use captchapool_pool::design::{Question, Script};
-use captchapool_pool::{BatchId, ClipSource, Mishearings, StoredClip};
+use captchapool_pool::{AnswerKey, BatchId, ClipSource, Mishearings, StoredClip};
 
 use super::outcome::Outcome;
 use crate::source::Utterance;
@@ -17,6 +17,7 @@ pub struct LabelledClip {
     pub batch: Option<BatchId>,
     pub answer: String,
     pub mishearings: Mishearings,
+    pub answer_key: AnswerKey,
     /// `None` for a sentence.
     pub script: Option<Script>,
     /// As it reaches a listener: a clip for the telephone has been down the line.
@@ -53,6 +54,7 @@ impl LabelledClip {
             id: clip.id,
             answer: clip.secret.answer,
             mishearings: clip.mishearings,
+            answer_key: clip.answer_key,
             script: form.script,
             snr_db: clip.picture_snr_db.or(audio_snr_db).unwrap_or(f64::MAX),
             stoi: clip.quality.map(|quality| quality.stoi),
@@ -103,6 +105,7 @@ impl TryFrom<Outcome> for LabelledClip {
         let (mishearings, utterance) = (outcome.mishearings(), outcome.utterance);
         Ok(Self {
             mishearings,
+            answer_key: outcome.answer_key,
             answer: utterance.answer(),
             id: outcome.id,
             batch: None,

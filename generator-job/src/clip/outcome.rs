@@ -1,5 +1,5 @@
 use bytes::Bytes;
-use captchapool_pool::Mishearings;
+use captchapool_pool::{AnswerKey, Mishearings};
 use serde::Serialize;
 
 use crate::source::Utterance;
@@ -46,6 +46,7 @@ pub struct Outcome {
     /// `None` if the audio is not perturbed.
     pub stoi: Option<f64>,
     pub hearings: Vec<Hearing>,
+    pub answer_key: AnswerKey,
     /// Its share of the wall time spent perturbing.
     pub perturb_seconds: f64,
 }

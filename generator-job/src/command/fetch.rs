@@ -31,7 +31,7 @@ impl Fetch {
         let is_instructed =
             (spec.challenge.shape()).is_some_and(|shape| shape.has_spoken_instructions);
         if spec.source.corpus.is_none() || is_instructed {
-            Synthesizer::load(&spec.source.synthesized.unwrap_or_default(), &models, 1)?;
+            Synthesizer::of(&spec, &models, 1)?;
         }
         print(format!("The models are in {}", models.cache.display()))
     }

@@ -2,12 +2,14 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::value_parser;
+use tracing::warn;
 
 use super::context::ContextArgs;
 use super::print::print;
 use crate::generate::{Audition, Order, Summary, begin};
 use crate::logging::PROGRESS;
 use crate::present::summary_table;
+use crate::retrain::retrain;
 
 #[derive(clap::Args)]
 pub struct Generate {
@@ -30,6 +32,10 @@ pub struct Generate {
     /// Print the first clips' answers, and what each recogniser heard
     #[arg(long, conflicts_with = "json")]
     reveal: bool,
+
+    /// In edition 2, make weaker clips at once, and do not first tune a target if the store has none
+    #[arg(long)]
+    skip_first_round: bool,
 
     /// Print the summary as JSON
     #[arg(long)]
@@ -58,11 +64,22 @@ impl Generate {
     fn generate(&self, summary: &mut Summary) -> Result<()> {
         let (manifest, stores) = self.context.store.manifest.load()?;
         summary.revision = manifest.spec.revision();
-        let context = self.context.open((manifest, stores))?;
-        let (pool, revision) = (&context.pool, context.spec.revision());
-        summary.revision.clone_from(&revision);
+        let written = manifest.spec.clone();
+        let mut context = self.context.open((manifest, stores))?;
+        summary.revision = context.spec.revision();
         let audition = self.audition.as_deref().map(Audition::open).transpose()?;
         let count = self.count.unwrap_or(context.spec.size);
+        if count > 0 && written.needs_first_round(context.spec.tuned_version()) {
+            if self.skip_first_round {
+                warn!(
+                    "skipping the first round, so these clips are weaker than the pool's will be"
+                );
+            } else {
+                context.spec = written.pinned_to(retrain(&context, None)?.version.as_deref());
+                summary.revision = context.spec.revision();
+            }
+        }
+        let (pool, revision) = (&context.pool, context.spec.revision());
         let (run, missing) = context.wait(begin(pool, self.run.as_deref(), &revision, count))?;
         let order = Order {
             pool,

@@ -76,6 +76,7 @@ impl Sweep {
                     "--alpha is for PGD, and the manifest's method is Shaped",
                 ));
             }
+            (Method::Auto, false) if !spec.is_first_edition() => Method::ShapedPgd,
             // Or the one value that is the default would be tried with another method.
             (Method::Auto, false) => Method::Pgd,
             (method, _) => method,

@@ -152,7 +152,7 @@ impl<'a> Curve<'a> {
         let grammar = grammar(self.context).context("the design has no grammar")??;
         memory::release_freed();
         let (started, cpu_before) = (Instant::now(), cpu_time());
-        let weights = training::tune_with_ctc(self.context, &self.settings, taught)?;
+        let weights = training::tune_with_ctc(self.context, model, taught, self.settings.epochs)?;
         let cpu_minutes = (cpu_time() - cpu_before).as_secs_f64() / 60.0;
         let minutes = started.elapsed().as_secs_f64() / 60.0;
 

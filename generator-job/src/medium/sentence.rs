@@ -13,6 +13,7 @@ use crate::attack::Grammar;
 use crate::context::Context;
 use crate::recogniser::SpeechModel;
 use crate::source::corpus::{Catalogue, Corpus, Recording};
+use crate::source::pack::Pack;
 use crate::source::{Source, Synthesizer, Utterance, sentence};
 use crate::stores::Stores;
 
@@ -28,7 +29,10 @@ impl Speech for Sentence {
 
     fn vocabulary(&self, spec: &CaptchaPoolSpec, stores: &Stores) -> Result<Vec<String>> {
         if spec.source.corpus.is_none() {
-            return Ok(sentence::patterns().concat().concat());
+            return Ok(match Pack::of(spec)? {
+                Some(pack) => pack.vocabulary(),
+                None => sentence::patterns().concat().concat(),
+            });
         }
         let recordings = recordings(spec, stores)?.into_iter();
         let known: BTreeSet<String> = recordings.flat_map(|one| words(&one.transcript)).collect();
@@ -41,7 +45,10 @@ impl Speech for Sentence {
             Some(_) => self
                 .vocabulary(spec, stores)
                 .map(|words| Grammar::of_words(&words)),
-            None => Ok(Grammar::of_patterns(&sentence::patterns())),
+            None => Pack::of(spec).map(|pack| match pack {
+                Some(pack) => Grammar::of_automaton(&pack.automaton),
+                None => Grammar::of_patterns(&sentence::patterns()),
+            }),
         })
     }
 
@@ -57,9 +64,8 @@ impl Speech for Sentence {
                 keys,
             )?));
         }
-        let voices = spec.source.synthesized.clone().unwrap_or_default();
         let threads = context.hardware.threads_a_worker();
-        Ok(Box::new(Synthesizer::load(&voices, models, threads)?))
+        Ok(Box::new(Synthesizer::of(spec, models, threads)?))
     }
 
     fn span_texts(&self, utterance: &Utterance) -> Vec<String> {

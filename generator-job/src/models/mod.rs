@@ -18,7 +18,7 @@ use crate::stores::Stores;
 use hub::Hub;
 pub(crate) use hub::MOONSHINE_TOKENIZER;
 
-/// Lines of `sha256sum`, for every file that the built-in models and voices need.
+/// Lines of `sha256sum`, for the built-in models and voices. Kokoro's voice files have none.
 const PINNED_CHECKSUMS: &str = include_str!("pinned.sha256");
 
 const MAX_JSON_BYTES: u64 = 64 << 20;

@@ -12,6 +12,9 @@ use super::short_time;
 
 pub const MAX_DELAY_SAMPLES: i64 = 320;
 
+/// A neural denoiser turns whole bands down, and cannot reach between a voice's harmonics.
+const DENOISER_BAND_BINS: i64 = 9;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CleanUp {
     Nothing,
@@ -30,6 +33,11 @@ pub enum CleanUp {
         factor: f64,
     },
     SpectralSubtraction,
+    /// Stands for noise and then a neural denoiser, which has no gradient.
+    NoiseThenWiener {
+        deviation: f64,
+        seed: u64,
+    },
     /// Over a sample and this many on either side.
     Median {
         reach: i64,
@@ -82,6 +90,9 @@ impl CleanUp {
                     .view([-1])
             }
             Self::SpectralSubtraction => subtract_noise_floor(wave),
+            Self::NoiseThenWiener { deviation, seed } => {
+                denoise(wave, &(gaussian(wave, seed) * deviation))
+            }
             Self::Median { reach } => {
                 let windows = wave.constant_pad_nd([reach; 2]).unfold(0, 2 * reach + 1, 1);
                 // A gradient through the windows would be as large as all of them together.
@@ -115,4 +126,14 @@ fn subtract_noise_floor(wave: &Tensor) -> Tensor {
         .kthvalue(magnitude.size()[1] / 4 + 1, 1, true);
     let gain = (floor * -1.5 / magnitude + 1.0).clamp_min(0.1);
     short_time::resynthesise(&(spectrum * gain), wave.size()[0])
+}
+
+/// `wave` with `noise`, through the Wiener filter of one who knows the power of each.
+fn denoise(wave: &Tensor, noise: &Tensor) -> Tensor {
+    let (signal, noise) = (short_time::analyse(wave), short_time::analyse(noise));
+    let bands = short_time::power(&signal.detach())
+        .transpose(0, 1)
+        .avg_pool1d(DENOISER_BAND_BINS, 1, DENOISER_BAND_BINS / 2, false, false);
+    let gain = (&bands / (&bands + short_time::power(&noise).mean(None))).transpose(0, 1);
+    short_time::resynthesise(&((signal + noise) * gain), wave.size()[0])
 }

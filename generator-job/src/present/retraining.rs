@@ -22,8 +22,11 @@ pub fn retraining_table(report: &RetrainingReport) -> String {
         "Perturbed, base",
         "Perturbed, tuned",
     ];
-    let rows = [header.map(String::from)].into_iter();
-    let mut parts = vec![table(rows.chain(report.clean.iter().map(clean)))];
+    let mut parts = Vec::new();
+    if !report.clean.is_empty() {
+        let rows = [header.map(String::from)].into_iter();
+        parts.push(table(rows.chain(report.clean.iter().map(clean))));
+    }
 
     let score = |Score { rate, wer, .. }: Score| {
         format!("{} of {}, WER {}", rate.solved, rate.clips, percent(wer))

@@ -1,6 +1,7 @@
 //! Trains tuned copies of the targets, and promotes them only if they pass every check.
 
 mod canary;
+mod first_round;
 mod gate;
 mod word_errors;
 
@@ -27,6 +28,9 @@ pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport>
     {
         info!("this run has finished already");
         return Ok(done.clone());
+    }
+    if !context.spec.is_first_edition() && context.spec.tuned_version().is_none() {
+        return first_round::first_round(context, speech, run);
     }
     let (held_out, clips) = split(context, &settings)?;
     // Before the training, which a judge that is down would waste.

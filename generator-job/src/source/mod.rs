@@ -2,6 +2,10 @@
 
 mod composer;
 pub mod corpus;
+mod delivery;
+mod kokoro;
+pub(crate) mod pack;
+mod phonemes;
 mod piper;
 pub(crate) mod sentence;
 mod speech;

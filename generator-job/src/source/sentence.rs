@@ -1,4 +1,4 @@
-//! Random sentences of 6 to 9 common words.
+//! The first edition's sentences, of 6 to 9 common words.
 //!
 //! The word lists avoid homophones and words with two spellings. They keep sentences inoffensive by
 //! construction: people and animals are only ever subjects and get only mild traits, verbs act only

@@ -2,68 +2,100 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 
 use anyhow::{Context, Result};
-use captchapool_audio::{SAMPLE_RATE_HZ, to_level};
-use captchapool_crds::spec::Synthesized;
+use captchapool_audio::{SAMPLE_RATE_HZ, room, to_level};
+use captchapool_crds::CaptchaPoolSpec;
+use captchapool_crds::spec::{Synthesized, Voice};
 use parking_lot::Mutex;
-use rand::RngExt;
+use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 
-use super::piper::{Delivery, Piper};
+use super::delivery::Delivery;
+use super::kokoro::Kokoro;
+use super::pack::Pack;
+use super::piper::Piper;
 use super::{SPEECH_RMS, Source, Utterance, sentence};
 use crate::models::Models;
 
-/// Piper starts and stops abruptly, and a listener needs a moment.
+/// A voice starts and stops abruptly, and a listener needs a moment.
 const MARGIN_SAMPLES: usize = SAMPLE_RATE_HZ as usize / 10;
 
-/// Piper voices speaking fresh sentences, each at its own pace and pitch.
+enum Speaker {
+    Piper(Piper),
+    Kokoro(Kokoro),
+}
+
+/// Voices speaking fresh sentences, each at its own pace and pitch.
 pub struct Synthesizer {
-    voices: Vec<Piper>,
+    speakers: Vec<Speaker>,
+    /// `None` in the first edition, which also varies its speech less.
+    pack: Option<Pack>,
     hasher: RandomState,
     spoken: Mutex<HashSet<u64>>,
 }
 
 impl Synthesizer {
+    /// That of the first edition.
     pub fn load(spec: &Synthesized, models: &Models, threads: usize) -> Result<Self> {
-        let load = |voice| Piper::load(voice, models, threads);
+        Self::new(&spec.voices, None, models, threads)
+    }
+
+    pub(crate) fn of(spec: &CaptchaPoolSpec, models: &Models, threads: usize) -> Result<Self> {
+        Self::new(&spec.voices(), Pack::of(spec)?, models, threads)
+    }
+
+    fn new(voices: &[Voice], pack: Option<Pack>, models: &Models, threads: usize) -> Result<Self> {
+        let load = |voice: &Voice| match (voice, &pack) {
+            (Voice::Kokoro, Some(pack)) => {
+                Kokoro::load(&pack.accents, models, threads).map(Speaker::Kokoro)
+            }
+            _ => Piper::load(*voice, models, threads).map(Speaker::Piper),
+        };
         Ok(Self {
-            voices: spec
-                .voices
-                .iter()
-                .copied()
-                .map(load)
-                .collect::<Result<_>>()?,
+            speakers: voices.iter().map(load).collect::<Result<_>>()?,
+            pack,
             hasher: RandomState::new(),
             spoken: Mutex::default(),
         })
     }
 
-    fn fresh_sentence(&self) -> String {
+    fn fresh_sentence(&self) -> Result<String> {
         let mut spoken = self.spoken.lock();
         loop {
-            let sentence = sentence::draw(&mut rand::rng());
+            let sentence = match &self.pack {
+                Some(pack) => pack.draw(&mut rand::rng())?,
+                None => sentence::draw(&mut rand::rng()),
+            };
             if spoken.insert(self.hasher.hash_one(&sentence)) {
-                return sentence;
+                return Ok(sentence);
             }
         }
     }
 
     /// In a random voice.
     pub fn say(&self, transcript: String) -> Result<Utterance> {
-        let mut rng = rand::rng();
-        let voice = self
-            .voices
-            .choose(&mut rng)
-            .context("there are no voices")?;
+        let rng = &mut ChaCha8Rng::from_seed(rand::random());
+        let (duration, pitch) = match self.pack {
+            Some(_) => (0.88..1.12, 0.9..1.1),
+            None => (0.95..1.15, 0.94..1.06),
+        };
         let delivery = Delivery {
-            duration: rng.random_range(0.95..1.15),
-            pitch: rng.random_range(0.94..1.06),
+            duration: rng.random_range(duration),
+            pitch: rng.random_range(pitch),
+        };
+        let (name, said) = match self.speakers.choose(rng).context("there are no voices")? {
+            Speaker::Piper(voice) => (voice.name, voice.speak(&transcript, delivery)?),
+            Speaker::Kokoro(voices) => (Kokoro::NAME, voices.speak(&transcript, delivery, rng)?),
         };
         let margin = [0.0; MARGIN_SAMPLES];
-        let speech = [&margin[..], &voice.speak(&transcript, delivery)?, &margin].concat();
+        let mut speech = [&margin[..], &said, &margin].concat();
+        if self.pack.is_some() {
+            speech = room::colour(&speech, rng);
+        }
         Ok(Utterance {
             samples: to_level(&speech, SPEECH_RMS),
             transcript,
-            origin: voice.name.to_owned(),
+            origin: name.to_owned(),
             script: None,
         })
     }
@@ -71,7 +103,7 @@ impl Synthesizer {
 
 impl Source for Synthesizer {
     fn next(&self) -> Result<Utterance> {
-        self.say(self.fresh_sentence())
+        self.say(self.fresh_sentence()?)
     }
 
     fn may_garble(&self) -> bool {

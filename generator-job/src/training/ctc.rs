@@ -5,7 +5,7 @@
 
 use anyhow::{Result, ensure};
 use bytes::Bytes;
-use captchapool_crds::spec::FineTuning;
+use captchapool_crds::ModelRef;
 use captchapool_pool::words;
 use tch::{Device, Kind, Reduction, Tensor};
 use tracing::info;
@@ -29,10 +29,11 @@ const PACE: f64 = 2.0;
 /// Returns the tuned weights.
 pub fn tune_with_ctc(
     context: &Context,
-    settings: &FineTuning,
+    name: &ModelRef,
     clips: &[LabelledClip],
+    epochs: u32,
 ) -> Result<Bytes> {
-    let (name, compute) = (&settings.model, context.hardware.compute);
+    let compute = context.hardware.compute;
     let (model, parameters) = trainable_wav2vec2(&context.models, name, TUNED_LAYERS, compute)?;
     let hear = |samples: &[i16], clip: &LabelledClip| {
         let text = words(&clip.transcript()).join(" ");
@@ -49,7 +50,7 @@ pub fn tune_with_ctc(
     let wanted = fallible(|| Ok(Vec::from_iter(clips.iter().map(clean_states))))?;
 
     let mut optimiser = AdamW::new(parameters.iter().map(|p| &p.tensor));
-    let steps = clips.len() * settings.epochs as usize;
+    let steps = clips.len() * epochs as usize;
     info!(clips = clips.len(), steps, "fine-tuning {name}");
     for index in batches(clips.len(), 1).flatten().take(steps) {
         fallible(|| {

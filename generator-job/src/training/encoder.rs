@@ -73,7 +73,11 @@ pub fn tune(
         }
     }
     ensure!(!context.signals.was_received(), "stopped by a signal");
-    tensor_file::of_parameters(&trainable.parameters)
+    let learnt = tensor_file::of_parameters(&trainable.parameters)?;
+    // A first round tunes more layers than this does.
+    start.map_or(Ok(learnt.clone()), |start| {
+        tensor_file::overlay(&start, &learnt)
+    })
 }
 
 struct Example<'a> {

@@ -1,5 +1,5 @@
 //! Tunes recognisers on perturbed clips. Targets and the shadow attacker learn their clean states,
-//! and the attacker of rung 3 learns their words.
+//! and the attacker of rung 3 and a first round's target learn their words too.
 
 mod checkpoint;
 mod ctc;

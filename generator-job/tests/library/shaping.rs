@@ -92,3 +92,39 @@ fn a_tuned_copy_takes_no_steps_from_the_recipes_own_target() {
     };
     assert_eq!([1, 2].map(steps_with), [3, 6]);
 }
+
+#[test]
+fn in_edition_2_each_field_that_is_rotated_changes_the_clip_and_the_revision() {
+    let made = |change: serde_json::Value| {
+        let mut spec = serde_json::json!({"edition": 2, "perturbation": {"steps": 7}, "storage": {"bucket": "a"}});
+        captchapool_tests::merge(&mut spec["perturbation"], change);
+        let spec: captchapool_crds::CaptchaPoolSpec = serde_json::from_value(spec).unwrap();
+        let recipe = Perturbation {
+            method: spec.method(),
+            ..spec.perturbation.clone()
+        };
+        let subjects = [Subject {
+            clean: &speech()[..8000],
+            transcript: "",
+            seed: [7; 32],
+        }];
+        let clips = perturb(
+            &recipe,
+            0.0,
+            &[WHISPER_MODEL.as_ref()],
+            &subjects,
+            || Ok(()),
+        );
+        (clips.unwrap(), spec.revision())
+    };
+    let before = made(serde_json::json!({}));
+    assert!(before == made(serde_json::json!({})));
+    let changes = serde_json::json!([
+        {"epsilon": 351}, {"steps": 8}, {"alpha": 41},
+        {"bpda": {"quantization": 512}}, {"bpda": {"enabled": false}},
+    ]);
+    for change in changes.as_array().unwrap() {
+        let after = made(change.clone());
+        assert!(after.0 != before.0 && after.1 != before.1, "{change}");
+    }
+}

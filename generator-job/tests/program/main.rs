@@ -2,6 +2,7 @@
 
 mod bots;
 mod designs;
+mod edition;
 mod endpoints;
 mod evaluating;
 mod fine_tuning;

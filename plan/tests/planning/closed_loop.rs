@@ -52,6 +52,39 @@ impl World {
 }
 
 #[test]
+fn the_second_edition_makes_no_clip_until_its_first_round_has_tuned_a_target() {
+    let mut world = World::new(json!({"edition": 2, "size": 200}));
+    assert_eq!(
+        [world.starts(), world.starts()],
+        [Some(Task::Retrain), None]
+    );
+    world.end(Task::Retrain, JobResult::Refused);
+    assert_eq!(world.starts(), None);
+    assert_eq!(world.standing(), (Stage::Filling, Some(Cause::Refused)));
+
+    world.pass(7 * HOUR);
+    assert_eq!(world.starts(), Some(Task::Retrain));
+    let untuned = world.seen.template.revision.clone();
+    world.retrained(true);
+    world.end(Task::Retrain, JobResult::Succeeded);
+    let work = world.reconcile().start.unwrap();
+    assert_eq!(work.task, Task::Generate);
+    assert_ne!(work.revision, untuned);
+}
+
+#[test]
+fn a_pinned_empty_or_suspended_pool_has_no_first_round() {
+    let starts = |mut spec: Value| {
+        spec["edition"] = json!(2);
+        World::new(spec).starts()
+    };
+    let pinned = json!({"perturbation": {"targetVersion": "stock"}});
+    assert_eq!(starts(pinned), Some(Task::Generate));
+    assert_eq!(starts(json!({"size": 0})), None);
+    assert_eq!(starts(json!({"suspend": true})), None);
+}
+
+#[test]
 fn a_pool_that_does_not_ask_is_evaluated_only_on_request_and_once() {
     let mut world = stocked(json!({}));
     assert_eq!(

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::{rules, traits};
 use crate::answer::{MAX_ANSWER_BYTES, matches_with_typos};
+use crate::answer_key::AnswerKey;
 
 /// What one clip asks. It is no secret from whoever is given the clip.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -54,6 +55,11 @@ impl Question {
             Some(rules) => response.len() <= MAX_ANSWER_BYTES && rules.accepts(answer, response),
             None => matches_with_typos(answer, response, typos),
         }
+    }
+
+    /// As [`Self::accepts`], and also whatever the clip's `key` allows.
+    pub fn accepts_with(&self, key: &AnswerKey, answer: &str, response: &str, typos: u32) -> bool {
+        self.accepts(answer, response, typos) || key.accepts(answer, response, typos)
     }
 
     pub fn answer(&self, words: &[String]) -> String {

@@ -3,6 +3,7 @@
 use bytes::Bytes;
 
 use super::secret::ClipSecret;
+use crate::answer_key::AnswerKey;
 use crate::mishearing::Mishearings;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +22,8 @@ pub struct StoredClip {
     pub secret: ClipSecret,
     /// Sealed like the secret.
     pub mishearings: Mishearings,
+    /// Sealed too. It is empty in the first edition.
+    pub answer_key: AnswerKey,
 }
 
 /// Of perturbed audio, against its clean source.
@@ -49,6 +52,7 @@ impl StoredClip {
             picture_snr_db: None,
             secret,
             mishearings: Mishearings::default(),
+            answer_key: AnswerKey::default(),
         }
     }
 
@@ -72,6 +76,11 @@ impl StoredClip {
         self
     }
 
+    pub fn with_answer_key(mut self, answer_key: AnswerKey) -> Self {
+        self.answer_key = answer_key;
+        self
+    }
+
     /// The audio and the picture together.
     pub fn size_bytes(&self) -> usize {
         self.audio.len() + self.picture.as_ref().map_or(0, Bytes::len)
@@ -89,6 +98,8 @@ impl StoredClip {
             secret,
             // An older gateway serves the clip as well without them.
             mishearings: _,
+            // An older gateway forgives less, and lets nothing more through.
+            answer_key: _,
         } = self;
         secret.format()
     }

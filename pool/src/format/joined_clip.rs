@@ -36,6 +36,7 @@ impl From<Clip> for ClipRecord {
             stoi: clip.stoi,
             secret: clip.secret,
             mishearings: Default::default(),
+            answer_key: Default::default(),
         }
     }
 }

@@ -9,6 +9,7 @@ use super::json::{from_json, to_json_in};
 use super::kind::ObjectKind;
 use super::record::ClipRecord;
 use super::secret::ClipSecret;
+use crate::answer_key::AnswerKey;
 use crate::digest::sha256_hex;
 use crate::keyring::{Keyring, Sealed};
 use crate::mishearing::Mishearings;
@@ -41,6 +42,12 @@ struct SealedEntry {
     secret: ClipSecret,
     #[serde(default, skip_serializing_if = "Mishearings::is_empty")]
     mishearings: Mishearings,
+    #[serde(
+        rename = "answerKey",
+        default,
+        skip_serializing_if = "AnswerKey::is_empty"
+    )]
+    answer_key: AnswerKey,
 }
 
 /// Returns the audio and the manifest.
@@ -57,10 +64,13 @@ pub(crate) fn encode(id: &BatchId, clips: &[ClipRecord], keys: &Keyring) -> (Byt
     let secret = |clip: &ClipRecord| SealedEntry {
         secret: clip.secret.clone(),
         mishearings: clip.mishearings.clone(),
+        answer_key: clip.answer_key.clone(),
     };
     let secrets: Vec<SealedEntry> = clips.iter().map(secret).collect();
     let mut plain = serde_json::json!(secrets).to_string().into_bytes();
-    let is_long = |one: &SealedEntry| one.secret.script.is_some() || !one.mishearings.is_empty();
+    let is_long = |one: &SealedEntry| {
+        one.secret.script.is_some() || !one.mishearings.is_empty() || !one.answer_key.is_empty()
+    };
     let padding = if secrets.iter().any(is_long) {
         LONG_PADDING_BYTES
     } else {
@@ -102,6 +112,7 @@ pub(crate) fn decode(
             stoi: entry.stoi,
             secret: sealed.secret,
             mishearings: sealed.mishearings,
+            answer_key: sealed.answer_key,
             format: id.format(),
         })
     };

@@ -5,6 +5,7 @@ use bytes::Bytes;
 use super::clip::{AudioQuality, StoredClip};
 use super::error::PoolError;
 use super::secret::ClipSecret;
+use crate::answer_key::AnswerKey;
 use crate::design::traits;
 use crate::mishearing::Mishearings;
 
@@ -21,6 +22,7 @@ pub(crate) struct ClipRecord {
     pub stoi: f64,
     pub secret: ClipSecret,
     pub mishearings: Mishearings,
+    pub answer_key: AnswerKey,
     /// The lowest batch format that can express it.
     pub format: u32,
 }
@@ -53,6 +55,7 @@ impl From<StoredClip> for ClipRecord {
             picture_snr_db,
             secret,
             mishearings,
+            answer_key,
         } = clip;
         let snr_db = picture_snr_db.or(quality.map(|quality| quality.snr_db));
         Self {
@@ -62,6 +65,7 @@ impl From<StoredClip> for ClipRecord {
             stoi: quality.map_or(UNPERTURBED_STOI, |quality| quality.stoi),
             secret,
             mishearings,
+            answer_key,
             format,
         }
     }
@@ -69,8 +73,9 @@ impl From<StoredClip> for ClipRecord {
 
 impl From<ClipRecord> for StoredClip {
     fn from(record: ClipRecord) -> Self {
-        let mut clip =
-            Self::new(record.id, record.file, record.secret).with_mishearings(record.mishearings);
+        let mut clip = Self::new(record.id, record.file, record.secret)
+            .with_mishearings(record.mishearings)
+            .with_answer_key(record.answer_key);
         if !has_picture(&clip.secret) {
             return clip.with_quality(AudioQuality::new(record.snr_db, record.stoi));
         }

@@ -77,6 +77,7 @@ fn attack(clips: &[(&str, &str)]) -> (Findings, Result<()>, usize) {
             batch: None,
             answer: (*answer).into(),
             mishearings: Default::default(),
+            answer_key: Default::default(),
             script: None,
             served: Vec::new(),
             clean: None,

@@ -25,7 +25,9 @@ static PATTERNS: LazyLock<Vec<Vec<Vec<String>>>> = LazyLock::new(sentence::patte
 pub fn choose(context: &Context, _: &dyn Judge) -> Option<Box<dyn Decoder>> {
     let spec = &context.spec;
     let is_sentence = Medium::of(spec.challenge.design) == Medium::Sentence;
-    (is_sentence && spec.evaluation.snap_to_grammar).then(|| Box::new(Grammar) as _)
+    // A pack has too many patterns to try one by one, and the search does better.
+    let has_patterns = is_sentence && spec.is_first_edition();
+    (has_patterns && spec.evaluation.snap_to_grammar).then(|| Box::new(Grammar) as _)
 }
 
 struct Grammar;

@@ -8,7 +8,7 @@ use crate::attack::trial::{Row, Strategy};
 pub const ALL_MODELS: &str = "all models";
 pub const AS_IT_IS: &str = "none";
 /// A CTC model's log-probabilities are averaged over this many noisy copies.
-const COPIES: u64 = 3;
+pub const COPIES: u64 = 3;
 
 pub fn chain_name() -> String {
     noise_then_denoiser(0).name().to_owned()

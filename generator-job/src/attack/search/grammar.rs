@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::source::pack::{Automaton, Step};
+
 pub type NodeId = usize;
 
 /// A path from [`Grammar::START`] to [`Grammar::END`] spells a sentence, with a space at each end.
@@ -39,6 +41,33 @@ impl Grammar {
         grammar
     }
 
+    /// Each word has the chance that the synthesiser gives it.
+    pub fn of_automaton(Automaton { start, slots }: &Automaton) -> Self {
+        let mut grammar = Self::empty();
+        // For each slot, the node that its words start from. No path enters that node itself.
+        let mut roots = Vec::new();
+        let enter = |grammar: &mut Self, roots: &[NodeId], steps: &[Step]| -> Vec<NodeId> {
+            let space = |step: &Step| {
+                let Some(slot) = step.slot else {
+                    return Self::END;
+                };
+                let chance = step.chance / slots[slot].words.len() as f64;
+                let space = grammar.add(' ', chance.ln() as f32);
+                grammar.nodes[space].next = grammar.nodes[roots[slot]].next.clone();
+                space
+            };
+            steps.iter().map(space).collect()
+        };
+        for slot in slots {
+            let after = enter(&mut grammar, &roots, &slot.next);
+            let root = grammar.add(' ', 0.0);
+            grammar.add_words(root, &slot.words, &after);
+            roots.push(root);
+        }
+        grammar.nodes[Self::START].next = enter(&mut grammar, &roots, start);
+        grammar
+    }
+
     /// Any number of these words, in any order.
     pub fn of_words(words: &[String]) -> Self {
         let mut grammar = Self::empty();
@@ -68,6 +97,14 @@ impl Grammar {
             }
         }
         steps
+    }
+
+    pub fn holds(&self, sentence: &str) -> bool {
+        let step = |from: Vec<NodeId>, letter| self.steps(&from).remove(&letter);
+        let reached = format!(" {sentence}")
+            .chars()
+            .try_fold(vec![Self::START], step);
+        reached.is_some_and(|nodes| nodes.into_iter().any(|node| self.can_end(node)))
     }
 
     /// Whether a sentence can stop with this node's letter.
@@ -131,23 +168,13 @@ impl Grammar {
 }
 
 #[cfg(test)]
-impl Grammar {
-    pub fn holds(&self, sentence: &str) -> bool {
-        let step = |from: Vec<NodeId>, letter| self.steps(&from).remove(&letter);
-        let reached = format!(" {sentence}")
-            .chars()
-            .try_fold(vec![Self::START], step);
-        reached.is_some_and(|nodes| nodes.into_iter().any(|node| self.can_end(node)))
-    }
-}
-
-#[cfg(test)]
 mod tests {
     use proptest::prelude::*;
     use rand::SeedableRng;
     use rand::rngs::ChaCha8Rng;
 
     use super::*;
+    use crate::source::pack::Pack;
     use crate::source::sentence;
 
     #[test]
@@ -161,6 +188,20 @@ mod tests {
             assert!(grammar.holds(&spoken), "{spoken}");
             assert!(
                 !grammar.holds(spoken.split_once(' ').unwrap().1),
+                "{spoken}"
+            );
+        }
+    }
+
+    #[test]
+    fn it_holds_every_sentence_of_a_pack_and_none_backwards() {
+        let (pack, mut rng) = (Pack::english().unwrap(), ChaCha8Rng::seed_from_u64(1));
+        let grammar = Grammar::of_automaton(&pack.automaton);
+        for _ in 0..200 {
+            let spoken = pack.draw(&mut rng).unwrap();
+            let backwards = Vec::from_iter(spoken.rsplit(' ')).join(" ");
+            assert!(
+                grammar.holds(&spoken) && !grammar.holds(&backwards),
                 "{spoken}"
             );
         }

@@ -35,6 +35,7 @@ pub fn decide(
         verdict,
         stoi: Some(stoi),
         hearings,
+        answer_key: Default::default(),
         perturb_seconds: 0.0,
     })
 }

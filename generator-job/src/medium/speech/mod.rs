@@ -2,6 +2,7 @@
 
 mod admission;
 mod clean_check;
+mod language;
 mod maker;
 mod remake;
 mod spoken;

@@ -1,15 +1,17 @@
 //! The recognisers that a clip is perturbed against and admitted by.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use anyhow::Result;
 use captchapool_crds::spec::{Challenge, Perturbation};
 use captchapool_crds::{CaptchaPoolSpec, ModelRef};
-use captchapool_pool::matches;
+use captchapool_pool::AnswerKey;
 use tch::{Device, Tensor};
 
 use super::admission::decide;
-use crate::attack::spellings;
+use super::language::Language;
+use crate::attack::{SearchedModel, search_for_admission, spellings};
 use crate::clip::{Hearing, Outcome};
 use crate::compute::memory;
 use crate::context::Context;
@@ -24,7 +26,7 @@ const CLEAR_WEIGHT: f32 = 1.0;
 
 struct NamedModel {
     name: String,
-    model: Box<dyn SpeechModel>,
+    model: Arc<dyn SpeechModel>,
     is_judge: bool,
 }
 
@@ -32,6 +34,10 @@ pub struct Targets {
     pub(super) speech: &'static dyn Speech,
     /// The targets, and then any judges, which only listen.
     models: Vec<NamedModel>,
+    /// `None` in the first edition.
+    language: Option<Language>,
+    /// The targets again, if admission searches the `language` with them.
+    searchers: Vec<SearchedModel>,
     device: Device,
 }
 
@@ -46,17 +52,36 @@ impl Targets {
         let mut targets = Self {
             speech,
             models: Vec::new(),
+            language: Language::of(context, speech)?,
+            searchers: Vec::new(),
             device: compute.device,
         };
         targets.add(context, &context.spec.perturbation.targets, false)?;
         for (name, weights) in tuned {
             targets.models.push(NamedModel {
                 name: format!("{name}, tuned"),
-                model: recogniser::open_tuned(&context.models, name, weights, compute)?,
+                model: recogniser::open_tuned(&context.models, name, weights, compute)?.into(),
                 is_judge: false,
             });
         }
+        if targets.language.is_some() {
+            let searcher = |named: &NamedModel| {
+                SearchedModel::new(named.name.clone(), Arc::clone(&named.model), compute.device)
+            };
+            targets.searchers = targets.models.iter().map(searcher).collect();
+        }
         Ok(targets)
+    }
+
+    /// For clips that will not be served, since the search is dear.
+    pub fn without_search(mut self) -> Self {
+        self.searchers.clear();
+        self
+    }
+
+    /// Which of the spec's targets is the first to have a CTC head.
+    pub fn first_ctc(&self) -> Option<usize> {
+        self.targets().iter().position(|target| target.is_ctc())
     }
 
     /// Has the spec's judges hear each clip too, for the record.
@@ -73,7 +98,7 @@ impl Targets {
         for name in names {
             self.models.push(NamedModel {
                 name: name.to_string(),
-                model: open(&context.models, name, context.hardware.compute)?,
+                model: open(&context.models, name, context.hardware.compute)?.into(),
                 is_judge,
             });
         }
@@ -100,7 +125,7 @@ impl Targets {
             .collect();
         let subjects: Vec<_> = subjects.iter().zip(passages).collect();
         let recipe = Perturbation {
-            method: spec.perturbation.method_for(spec.challenge.design),
+            method: spec.method(),
             ..spec.perturbation.clone()
         };
         let targets = self.targets();
@@ -125,11 +150,54 @@ impl Targets {
     ) -> Result<Vec<Outcome>> {
         memory::release_freed();
         let hearings = self.listen(&spec.challenge, batch, &perturbed)?;
-        (batch.iter().zip(perturbed).zip(hearings))
-            .map(|((one, samples), hearings)| {
-                decide(one, samples, hearings, spec.admission.min_stoi)
-            })
-            .collect()
+        let mut outcomes = Vec::new();
+        for ((one, samples), mut hearings) in batch.iter().zip(perturbed).zip(hearings) {
+            hearings.extend(self.search(&samples)?);
+            let (key, typos) = (self.answer_key(one), spec.challenge.typos);
+            if !key.is_empty() {
+                let passes = |text: &str| {
+                    one.question()
+                        .accepts_with(&key, &one.transcript, text, typos)
+                };
+                for hearing in &mut hearings {
+                    hearing.solves = passes(&hearing.perturbed);
+                    hearing.solves_clean = hearing.clean.as_deref().map(passes);
+                }
+            }
+            outcomes.push(Outcome {
+                answer_key: key,
+                ..decide(one, samples, hearings, spec.admission.min_stoi)?
+            });
+        }
+        Ok(outcomes)
+    }
+
+    /// What each search finds, before it is marked.
+    fn search(&self, samples: &[i16]) -> Result<Vec<Hearing>> {
+        let Some(language) = self
+            .language
+            .as_ref()
+            .filter(|_| !self.searchers.is_empty())
+        else {
+            return Ok(Vec::new());
+        };
+        let hearing = |(recogniser, perturbed)| Hearing {
+            recogniser,
+            is_judge: false,
+            clean: None,
+            perturbed,
+            solves_clean: None,
+            solves: false,
+        };
+        let found = search_for_admission(&language.grammar, &self.searchers, samples)?;
+        Ok(found.into_iter().map(hearing).collect())
+    }
+
+    fn answer_key(&self, utterance: &Utterance) -> AnswerKey {
+        let language = self.language.as_ref();
+        language.map_or_else(AnswerKey::default, |one| {
+            one.answer_key(&utterance.answer())
+        })
     }
 
     /// Whether some target takes `take` for `word`, and is fairly sure.
@@ -154,6 +222,7 @@ impl Targets {
     /// Whether some target gets each utterance right while it is still clean.
     pub fn understands(&self, utterances: &[Utterance]) -> Result<Vec<bool>> {
         let mut understood = vec![false; utterances.len()];
+        let keys = Vec::from_iter(utterances.iter().map(|one| self.answer_key(one)));
         for target in self.targets() {
             let open: Vec<usize> = (0..utterances.len())
                 .filter(|&index| !understood[index])
@@ -164,7 +233,8 @@ impl Targets {
             let clean = |&index: &usize| wave(&utterances[index].samples, self.device);
             let waves: Vec<Tensor> = open.iter().map(clean).collect();
             for (index, heard) in open.into_iter().zip(target.transcribe(&waves)?) {
-                understood[index] = matches(&utterances[index].transcript, &heard);
+                let (one, key) = (&utterances[index], &keys[index]);
+                understood[index] = one.question().accepts_with(key, &one.transcript, &heard, 0);
             }
         }
         Ok(understood)

@@ -23,6 +23,7 @@ use crate::recogniser::SpeechModel;
 fn named(method: spec::Method) -> &'static dyn Method {
     match method {
         spec::Method::Shaped => &shaped::Shaped,
+        spec::Method::ShapedPgd => &shaped::ShapedPgd,
         spec::Method::Pgd | spec::Method::Auto => &pgd::Pgd,
         spec::Method::Fgsm => &fgsm::Fgsm,
     }
@@ -31,7 +32,7 @@ fn named(method: spec::Method) -> &'static dyn Method {
 /// Returns each subject's perturbed samples, none of them more than `epsilon` from the clean one.
 ///
 /// `min_stoi` is the floor that `adaptive_epsilon` keeps to. `before_step` can stop the work by
-/// failing. `Method::Auto` is PGD here; `Perturbation::method_for` chooses by the design.
+/// failing. `Method::Auto` is PGD here; `CaptchaPoolSpec::method` chooses by the design and edition.
 pub fn apply(
     recipe: &Perturbation,
     min_stoi: f64,

@@ -11,7 +11,8 @@ use rand::rngs::ChaCha8Rng;
 
 use crate::failure::refusal;
 use crate::models::Models;
-use crate::source::piper::{Delivery, Piper};
+use crate::source::delivery::Delivery;
+use crate::source::piper::Piper;
 
 /// Saying a word and checking it costs a good part of perturbing it. Each use is varied.
 const USES_OF_A_TAKE: u32 = 4;

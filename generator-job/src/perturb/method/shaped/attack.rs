@@ -1,5 +1,6 @@
 //! What an attacker is taken to do to the clip in one step.
 
+use captchapool_crds::spec::Perturbation;
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
@@ -15,28 +16,67 @@ pub struct Attack {
     clean_ups: Vec<CleanUp>,
 }
 
+/// Gives one attack of each kind.
+pub type Deal = fn(&Perturbation, &mut ChaCha8Rng) -> Vec<Attack>;
+
 impl Attack {
-    /// From a shuffled deck, so that a short run meets every kind. Most have noise that is louder
-    /// than the perturbation: what outlasts that tends to outlast codecs and denoisers too.
-    pub fn draw(deck: &mut Vec<Self>, rng: &mut ChaCha8Rng) -> Self {
+    /// From a shuffled deck, so that a short run meets every kind.
+    pub fn draw(
+        deck: &mut Vec<Self>,
+        deal: Deal,
+        recipe: &Perturbation,
+        rng: &mut ChaCha8Rng,
+    ) -> Self {
         loop {
             if let Some(attack) = deck.pop() {
                 return attack;
             }
-            let cutoff_hz = rng.random_range(2500.0..5000.0);
-            let reach = rng.random_range(3..=15);
-            let speeds = [(); 2].map(|()| rng.random_range(0.86..1.14));
-            let step = rng.random_range(700.0..1300.0);
-            deck.extend([
-                Self::new(1.0, Some(CleanUp::Quantize { step }), rng),
-                Self::new(1.0, None, rng).with_noise(rng),
-                Self::new(speeds[0], None, rng).with_noise(rng),
-                Self::new(speeds[1], None, rng).with_noise(rng),
-                Self::new(1.0, Some(CleanUp::LowPass { cutoff_hz }), rng).with_noise(rng),
-                Self::new(1.0, Some(CleanUp::Median { reach }), rng),
-            ]);
+            *deck = deal(recipe, rng);
             deck.shuffle(rng);
         }
+    }
+
+    /// Most have noise that is louder than the perturbation: what outlasts that tends to outlast codecs
+    /// and denoisers too.
+    pub fn fixed_deck(_: &Perturbation, rng: &mut ChaCha8Rng) -> Vec<Self> {
+        let cutoff_hz = rng.random_range(2500.0..5000.0);
+        let reach = rng.random_range(3..=15);
+        let speeds = [(); 2].map(|()| rng.random_range(0.86..1.14));
+        let step = rng.random_range(700.0..1300.0);
+        vec![
+            Self::new(1.0, Some(CleanUp::Quantize { step }), rng),
+            Self::new(1.0, None, rng).with_noise(rng),
+            Self::new(speeds[0], None, rng).with_noise(rng),
+            Self::new(speeds[1], None, rng).with_noise(rng),
+            Self::new(1.0, Some(CleanUp::LowPass { cutoff_hz }), rng).with_noise(rng),
+            Self::new(1.0, Some(CleanUp::Median { reach }), rng),
+        ]
+    }
+
+    /// It quantises as `bpda` says. It also stands for rung 2, which buries a clip in noise and takes
+    /// that out, and for rung 3, which needs no clean-up.
+    pub fn deck_of_recipe(recipe: &Perturbation, rng: &mut ChaCha8Rng) -> Vec<Self> {
+        let cutoff_hz = rng.random_range(2500.0..5000.0);
+        let reach = rng.random_range(3..=15);
+        let speed = rng.random_range(0.86..1.14);
+        let step = f64::from(recipe.bpda.quantization);
+        let [denoised, denoised_again] = [(); 2].map(|()| CleanUp::NoiseThenWiener {
+            deviation: rng.random_range(600.0..1200.0),
+            seed: rng.random(),
+        });
+        vec![
+            Self::new(1.0, None, rng),
+            Self::new(
+                1.0,
+                recipe.bpda.enabled.then_some(CleanUp::Quantize { step }),
+                rng,
+            ),
+            Self::new(speed, None, rng).with_noise(rng),
+            Self::new(1.0, Some(CleanUp::LowPass { cutoff_hz }), rng).with_noise(rng),
+            Self::new(1.0, Some(CleanUp::Median { reach }), rng),
+            Self::new(1.0, Some(denoised), rng),
+            Self::new(1.0, Some(denoised_again), rng),
+        ]
     }
 
     fn new(speed: f64, filter: Option<CleanUp>, rng: &mut ChaCha8Rng) -> Self {

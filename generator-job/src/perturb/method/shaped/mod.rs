@@ -1,4 +1,4 @@
-//! The default method for sentences. `docs/recipes.md` has what each choice was measured against.
+//! The methods for sentences. `docs/recipes.md` has what each choice was measured against.
 //!
 //! Sign steps spend as much on a sample that matters as on one that does not. These follow the
 //! gradient itself, within a bound on the RMS, so the power goes where it does most.
@@ -13,7 +13,7 @@ use crate::perturb::clip::{Clip, is_stoi_due};
 use crate::perturb::descent::{Descent, Method};
 use crate::perturb::masking::Mask;
 use crate::recogniser::SpeechModel;
-use attack::Attack;
+use attack::{Attack, Deal};
 
 /// The RMS of the whole perturbation, and of the first and the last step, as shares of `epsilon`.
 const MOST_RMS: f64 = 0.5;
@@ -36,46 +36,64 @@ impl Method for Shaped {
     }
 
     fn descend(&self, descent: Descent) -> Result<()> {
-        let Descent {
-            recipe,
-            min_stoi,
-            targets,
-            clips,
-            before_step,
-            ..
-        } = descent;
-        let clean: Vec<Tensor> = clips.iter().map(|c| c.clean.shallow_clone()).collect();
-        let masks: Vec<Mask> = clean.iter().map(Mask::of).collect();
-        let clean_states = targets.iter().map(|target| target.middle_states(&clean));
-        let clean_states: Vec<_> = clean_states.collect::<Result<_>>()?;
-        let mut decks: Vec<Vec<Attack>> = clips.iter().map(|_| Vec::new()).collect();
-        // The last target, which by default is the only one of its family, gets the first turn.
-        let turns = targets.iter().zip(&clean_states).rev().cycle();
-        // Tuned copies add turns, and take none from the recipe's own targets.
-        let named = recipe.targets.len().min(targets.len()).max(1);
-        let steps = recipe.steps * targets.len() as u32 / named as u32;
-        for (step, (target, clean_states)) in (1..=steps).zip(turns) {
-            before_step()?;
-            let draw = |(clip, deck): (&mut Clip, _)| Attack::draw(deck, &mut clip.rng);
-            let attacks: Vec<Attack> = clips.iter_mut().zip(&mut decks).map(draw).collect();
-            let gradients = gradients(*target, clean_states, clips, &attacks)?;
-            let progress = f64::from(step - 1) / f64::from((steps - 1).max(1));
-            let size = FIRST_STEP + (LAST_STEP - FIRST_STEP) * progress;
-            let weight = if target.is_ctc() { CTC_WEIGHT } else { 1.0 };
-            for ((clip, mask), gradient) in clips.iter_mut().zip(&masks).zip(gradients) {
-                let epsilon = f64::from(recipe.epsilon) * clip.scale;
-                // Targets' gradients differ in scale by orders of magnitude, so only their directions count.
-                let direction = unit(&gradient.nan_to_num(0.0, 0.0, 0.0));
-                clip.velocity = &clip.velocity * MOMENTUM + direction * weight;
-                let moved = &clip.delta - unit(&mask.shape(&clip.velocity)) * (size * epsilon);
-                clip.delta = project(&moved, epsilon);
-                if recipe.adaptive_epsilon && is_stoi_due(step, steps) {
-                    clip.keep_intelligible(min_stoi)?;
-                }
+        descend(descent, [FIRST_STEP, LAST_STEP], Attack::fixed_deck)
+    }
+}
+
+pub struct ShapedPgd;
+
+impl Method for ShapedPgd {
+    fn starts_at_random(&self, _: &Perturbation) -> bool {
+        true
+    }
+
+    fn descend(&self, descent: Descent) -> Result<()> {
+        let alpha = f64::from(descent.recipe.alpha) / f64::from(descent.recipe.epsilon);
+        descend(descent, [2.0 * alpha, alpha / 2.0], Attack::deck_of_recipe)
+    }
+}
+
+/// `first` and `last` are the RMS of those steps, as shares of `epsilon`.
+fn descend(descent: Descent, [first, last]: [f64; 2], deal: Deal) -> Result<()> {
+    let Descent {
+        recipe,
+        min_stoi,
+        targets,
+        clips,
+        before_step,
+        ..
+    } = descent;
+    let clean: Vec<Tensor> = clips.iter().map(|c| c.clean.shallow_clone()).collect();
+    let masks: Vec<Mask> = clean.iter().map(Mask::of).collect();
+    let clean_states = targets.iter().map(|target| target.middle_states(&clean));
+    let clean_states: Vec<_> = clean_states.collect::<Result<_>>()?;
+    let mut decks: Vec<Vec<Attack>> = clips.iter().map(|_| Vec::new()).collect();
+    // The last target, which by default is the only one of its family, gets the first turn.
+    let turns = targets.iter().zip(&clean_states).rev().cycle();
+    // Tuned copies add turns, and take none from the recipe's own targets.
+    let named = recipe.targets.len().min(targets.len()).max(1);
+    let steps = recipe.steps * targets.len() as u32 / named as u32;
+    for (step, (target, clean_states)) in (1..=steps).zip(turns) {
+        before_step()?;
+        let draw = |(clip, deck): (&mut Clip, _)| Attack::draw(deck, deal, recipe, &mut clip.rng);
+        let attacks: Vec<Attack> = clips.iter_mut().zip(&mut decks).map(draw).collect();
+        let gradients = gradients(*target, clean_states, clips, &attacks)?;
+        let progress = f64::from(step - 1) / f64::from((steps - 1).max(1));
+        let size = first + (last - first) * progress;
+        let weight = if target.is_ctc() { CTC_WEIGHT } else { 1.0 };
+        for ((clip, mask), gradient) in clips.iter_mut().zip(&masks).zip(gradients) {
+            let epsilon = f64::from(recipe.epsilon) * clip.scale;
+            // Targets' gradients differ in scale by orders of magnitude, so only their directions count.
+            let direction = unit(&gradient.nan_to_num(0.0, 0.0, 0.0));
+            clip.velocity = &clip.velocity * MOMENTUM + direction * weight;
+            let moved = &clip.delta - unit(&mask.shape(&clip.velocity)) * (size * epsilon);
+            clip.delta = project(&moved, epsilon);
+            if recipe.adaptive_epsilon && is_stoi_due(step, steps) {
+                clip.keep_intelligible(min_stoi)?;
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 /// For each clip, the gradient of how like the clean speech it still is to `target`.

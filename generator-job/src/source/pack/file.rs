@@ -1,0 +1,55 @@
+//! A pack as it is written. The comments in `packs/en/pack.yaml` explain each part.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PackFile {
+    pub accents: BTreeMap<String, String>,
+    pub phrases: BTreeMap<String, Vec<String>>,
+    pub joins: Vec<(String, String)>,
+    forms: BTreeMap<String, Form>,
+    lists: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Form {
+    endings: Vec<(String, String)>,
+    /// Pairs such as `mouse:mice`, with spaces between.
+    irregular: String,
+}
+
+impl PackFile {
+    /// The words of the lists `names`, which have plus signs between them, in that `form`.
+    pub fn words(&self, names: &str, form: Option<&str>) -> Result<Vec<String>> {
+        let named = |name| {
+            self.forms
+                .get(name)
+                .with_context(|| format!("there is no form {name}"))
+        };
+        let form = form.map(named).transpose()?;
+        let mut words = BTreeSet::new();
+        for name in names.split('+') {
+            let list = self.lists.get(name).filter(|list| !list.trim().is_empty());
+            let list = list.with_context(|| format!("there is no phrase or list {name}"))?;
+            let inflect = |word: &str| form.map_or_else(|| word.to_owned(), |form| form.of(word));
+            words.extend(list.split_whitespace().map(inflect));
+        }
+        Ok(words.into_iter().collect())
+    }
+}
+
+impl Form {
+    fn of(&self, word: &str) -> String {
+        let mut pairs = self.irregular.split_whitespace();
+        let irregular = pairs.find_map(|pair| pair.strip_prefix(word)?.strip_prefix(':'));
+        let replace =
+            |(old, new): &(String, String)| Some(word.strip_suffix(old)?.to_owned() + new);
+        let regular = || self.endings.iter().find_map(replace);
+        (irregular.map(String::from).or_else(regular)).unwrap_or_else(|| word.to_owned())
+    }
+}

@@ -1,0 +1,121 @@
+use std::collections::{HashMap, HashSet};
+
+use proptest::prelude::*;
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use super::*;
+use crate::source::phonemes::phonemes;
+
+fn small(phrases: Value) -> Result<Pack> {
+    let plural = json!({"endings": [["x", "xes"], ["", "s"]], "irregular": "mouse:mice"});
+    let lists = json!({"pet": "mouse cat", "wild": "fox", "move": "sit run"});
+    let pack = json!({"accents": {}, "phrases": phrases, "joins": [["s", "s"]], "forms": {"plural": plural}, "lists": lists});
+    Pack::parse(&pack.to_string(), "")
+}
+
+fn draws(pack: &Pack, count: usize) -> BTreeSet<String> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    (0..count).map(|_| pack.draw(&mut rng).unwrap()).collect()
+}
+
+#[test]
+fn a_form_passes_down_through_a_phrase_and_sounds_do_not_run_together() {
+    let pack = small(json!({"sentence": ["<who:plural> <move>"], "who": ["two <pet+wild:*>"]}));
+    let expected = [
+        "two cats run",
+        "two foxes run",
+        "two mice run",
+        "two mice sit",
+    ];
+    assert_eq!(Vec::from_iter(draws(&pack.unwrap(), 100)), expected);
+}
+
+#[test]
+fn a_fault_in_a_pack_is_named() {
+    for (patterns, fault) in [
+        (json!(["<pets>"]), "no phrase or list pets"),
+        (json!(["<pet:past>"]), "no form past"),
+        (json!(["a <sentence>"]), "phrases deep"),
+        (json!([]), "no pattern"),
+    ] {
+        let error = small(json!({"sentence": patterns})).err().unwrap();
+        assert!(error.to_string().contains(fault), "{error}");
+    }
+}
+
+#[test]
+fn english_has_thousands_of_plain_words_in_sentences_of_seven_to_nine_that_do_not_recur() {
+    let pack = Pack::english().unwrap();
+    let vocabulary = pack.vocabulary();
+    assert!(vocabulary.len() > 3000, "{}", vocabulary.len());
+    for word in vocabulary {
+        assert_eq!(captchapool_pool::words(&word), [word]);
+    }
+    let sentences = draws(&pack, 5000);
+    assert_eq!(sentences.len(), 5000);
+    let lengths: HashSet<usize> = sentences.iter().map(|s| s.split(' ').count()).collect();
+    assert_eq!(lengths, HashSet::from([7, 8, 9]));
+}
+
+/// `sounds` without one faint sound, or with one that is hard to place replaced by its group.
+fn blurred(sounds: &[char]) -> Vec<(bool, String)> {
+    let mut forms = Vec::new();
+    for (at, sound) in sounds.iter().enumerate() {
+        let [before, after] = [&sounds[..at], &sounds[at + 1..]].map(String::from_iter);
+        if "hfθðvəsztd".contains(*sound) {
+            forms.push((true, format!("{before}{after}")));
+        }
+        let groups = ["fθs", "vðzb", "mnŋ", "ptk", "bdɡ"].into_iter();
+        let groups = groups.filter(|group| group.contains(*sound));
+        forms.extend(groups.map(|group| (false, format!("{before}[{group}]{after}"))));
+    }
+    forms
+}
+
+#[test]
+fn no_two_english_words_that_can_stand_in_one_place_differ_by_one_weak_sound() {
+    let pack = Pack::english().unwrap();
+    let vocabulary = pack.vocabulary();
+    let read = phonemes(&vocabulary.join(".\n"), "en-us")
+        .unwrap()
+        .replace(['ˈ', 'ˌ'], "");
+    assert_eq!(read.split(' ').count(), vocabulary.len());
+    let sounds: HashMap<&String, &str> = vocabulary.iter().zip(read.split(' ')).collect();
+
+    let Automaton { start, slots } = &pack.automaton;
+    let mut pairs = BTreeSet::new();
+    for steps in slots.iter().map(|slot| &slot.next).chain([start]) {
+        let next = steps.iter().filter_map(|step| step.slot);
+        let place: BTreeSet<&str> = (next.flat_map(|slot| &slots[slot].words))
+            .map(|word| sounds[word])
+            .collect();
+        let mut seen = HashMap::new();
+        for word in &place {
+            for (is_shorter, form) in blurred(&Vec::from_iter(word.chars())) {
+                let other = match is_shorter {
+                    true => place.get(form.as_str()).copied(),
+                    false => seen.insert(form, *word),
+                };
+                pairs.extend(other.map(|other| (other, *word)));
+            }
+        }
+    }
+    assert_eq!(pairs, BTreeSet::new());
+}
+
+proptest! {
+    #![proptest_config(captchapool_tests::seeded(64))]
+
+    #[test]
+    fn the_chances_at_every_place_sum_to_one(
+        outer in prop::collection::vec("((a|<pet>|<part>|<part:plural>) ){1,3}", 1..4),
+        inner in prop::collection::vec("((b|<wild:\\*>|<move>) ){0,2}", 1..4),
+    ) {
+        let Automaton { start, slots } = small(json!({"sentence": outer, "part": inner})).unwrap().automaton;
+        for steps in slots.iter().map(|slot| &slot.next).chain([&start]) {
+            prop_assert!((steps.iter().map(|step| step.chance).sum::<f64>() - 1.0).abs() < 1e-9);
+        }
+    }
+}
