@@ -93,7 +93,7 @@ def main() -> None:
     models = Path(os.environ["CAPTCHAPOOL_CACHE"]) / "models"
     parts: dict[str, Callable[[], object]] = {
         "ladder": lambda: ladder.default(bench, scored=50, taught=50),
-        "edition": lambda: ladder.second_edition(bench, scored=30, taught=50),
+        "edition": lambda: ladder.second_edition(bench, scored=30, taught=16),
         "strength": lambda: strength.default(bench, count=100),
         "clean-ups": lambda: strength.clean_ups(bench, count=10),
         "screened": lambda: strength.screened(bench, count=100),

@@ -1,6 +1,6 @@
 //! How long failures hold the next work of the same task back.
 
-use captchapool_crds::status::{JobResult, Task};
+use captchapool_crds::status::JobResult;
 use jiff::{SignedDuration, Timestamp};
 
 use crate::hindrance::{Cause, Hindrance};
@@ -12,8 +12,8 @@ const LONGEST: SignedDuration = SignedDuration::from_mins(30);
 /// So many failures in a row double the first wait up to the longest.
 pub const FAILURES_TO_LONGEST: usize = 9;
 
-/// The other tasks wait this many times as long. No stock depends on them, and each try may pay
-/// for requests and retire clips.
+/// Work that no stock depends on waits this many times as long, since each try may pay for requests
+/// and retire clips.
 const LOOP_FACTOR: i32 = 6;
 
 /// The cause may be mended where planning cannot see it, such as in a corpus or a bucket policy.
@@ -23,6 +23,7 @@ const AFTER_A_REFUSAL: SignedDuration = SignedDuration::from_hours(1);
 pub fn back_off(
     history: &[Record],
     work: &Work,
+    is_for_stock: bool,
     now: Timestamp,
 ) -> Option<(Hindrance, SignedDuration)> {
     let failures: Vec<&Record> = (history.iter().rev())
@@ -37,11 +38,7 @@ pub fn back_off(
             (FIRST * (1 << (failures.len().min(FAILURES_TO_LONGEST) - 1))).min(LONGEST),
         ),
     };
-    let factor = if work.task == Task::Generate {
-        1
-    } else {
-        LOOP_FACTOR
-    };
+    let factor = if is_for_stock { 1 } else { LOOP_FACTOR };
     let retry_at = last.finished_at + wait * factor;
     let why = last.message.as_deref().unwrap_or("no reason was given");
     let message = format!(

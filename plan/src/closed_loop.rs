@@ -61,7 +61,7 @@ impl ClosedLoop<'_> {
         if strength.evaluate.running.is_some() {
             return None;
         }
-        if spec.needs_first_round(self.seen.latest.promoted_version()) {
+        if self.is_first_round() {
             return (spec.size > 0 && self.may_start(&retrain, 0, strength)).then_some(retrain);
         }
         let settings = spec.retraining.clone().unwrap_or_default();
@@ -98,7 +98,10 @@ impl ClosedLoop<'_> {
             1 => spec.evaluation.fingerprint(),
             rounds => format!("{} x{rounds}", spec.evaluation.fingerprint()),
         };
-        let inputs = json!([template.inputs, settings, retraining, request]);
+        let mut inputs = json!([template.inputs, settings, retraining, request]);
+        if self.is_first_round() {
+            inputs = json!([inputs, spec.first_round]);
+        }
         Work {
             task,
             workers: 1,
@@ -119,7 +122,12 @@ impl ClosedLoop<'_> {
         let waits = if let Some(refusal) = &self.seen.refused_judge {
             strength.stall = Some(Hindrance::new(Cause::JudgeNotAllowed, refusal));
             refusal.clone()
-        } else if let Some((why, wait)) = back_off(&self.review.memory.history, work, self.now) {
+        } else if let Some((why, wait)) = back_off(
+            &self.review.memory.history,
+            work,
+            self.is_first_round(),
+            self.now,
+        ) {
             strength.retry_in = Some(wait);
             if why.cause.stalls() {
                 strength.stall = Some(why.clone());
@@ -135,6 +143,11 @@ impl ClosedLoop<'_> {
             _ => strength.evaluate.waits = Some(waits),
         }
         false
+    }
+
+    fn is_first_round(&self) -> bool {
+        self.spec
+            .needs_first_round(self.seen.latest.promoted_version())
     }
 
     fn stock(&self) -> u32 {

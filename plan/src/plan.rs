@@ -5,14 +5,14 @@ use captchapool_pool::RunReport;
 use jiff::{SignedDuration, Timestamp};
 
 use crate::closed_loop::ClosedLoop;
-use crate::hindrance::Hindrance;
+use crate::hindrance::{Cause, Hindrance};
 use crate::memory::{Memory, Record};
 use crate::requests::Requests;
 use crate::restock::restock;
 use crate::retraining;
 use crate::review::review;
 use crate::seen::Seen;
-use crate::strength::Strength;
+use crate::strength::{Strength, TaskState};
 use crate::turnover::{Turnover, turn_over};
 use crate::work::Work;
 
@@ -74,7 +74,8 @@ pub fn plan(
     let refresh_before = requests.refresh_before.filter(|time| *time <= now);
     let turnover = turn_over(pinned, seen, refresh_before, now);
     let mut restock = restock(pinned, seen, &review, turnover, now);
-    if spec.needs_first_round(seen.latest.promoted_version()) {
+    let is_first_round = spec.needs_first_round(seen.latest.promoted_version());
+    if is_first_round {
         restock.start = None;
     }
     let closed_loop = ClosedLoop {
@@ -86,6 +87,13 @@ pub fn plan(
         now,
     };
     let (strength, evaluate_or_retrain) = closed_loop.plan();
+    if is_first_round {
+        let TaskState { running, waits } = &strength.retrain;
+        let cause = running
+            .as_ref()
+            .map_or(Cause::Failed, |_| Cause::WorkersWaiting);
+        restock.hindrance = waits.as_ref().map(|why| Hindrance::new(cause, why));
+    }
 
     // One piece of work starts at a time, and stock comes first.
     let start = restock.start.or(evaluate_or_retrain).map(|work| Work {

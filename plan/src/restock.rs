@@ -47,7 +47,7 @@ pub fn restock(
     if spec.suspend || shortfall == 0 {
         return restock;
     }
-    match back_off(&review.memory.history, &seen.template, now) {
+    match back_off(&review.memory.history, &seen.template, true, now) {
         Some((why, wait)) => (restock.hindrance, restock.retry_in) = (Some(why), Some(wait)),
         None => restock.start = restock.work_for(shortfall, busy_workers, spec, &seen.template),
     }

@@ -2,8 +2,8 @@
 //! a slip of typing.
 //!
 //! A slip counts only if it is nearer to the right word than to any *rival*, which is another word
-//! that could stand there. So no text passes for two words, and an attacker who is torn between
-//! them gains nothing by typing something in between.
+//! that could follow the same beginning. So no typed word passes for two, and an attacker who is torn
+//! between them cannot type something in between.
 
 use std::collections::BTreeMap;
 
@@ -31,12 +31,12 @@ struct Entry {
 }
 
 impl AnswerKey {
-    /// `is_possible` says whether the pool could have spoken a sentence of its `vocabulary`.
+    /// `can_begin` says whether a sentence of the pool could begin with some words of its `vocabulary`.
     pub fn new(
         answer: &str,
         vocabulary: &[String],
         homophones: &BTreeMap<String, Vec<String>>,
-        is_possible: impl Fn(&str) -> bool,
+        can_begin: impl Fn(&str) -> bool,
     ) -> Self {
         let expected = words(answer);
         let homophones_of = |word: &String| homophones.get(word).map_or(&[][..], Vec::as_slice);
@@ -49,15 +49,8 @@ impl AnswerKey {
                     *one != word && !own.contains(one) && is_within(one, word, 2 * slips(word))
                 };
                 let near: Vec<&String> = spellings.filter(is_near).collect();
-                let replaced = || {
-                    [
-                        &expected[..at],
-                        std::slice::from_ref(other),
-                        &expected[at + 1..],
-                    ]
-                    .concat()
-                };
-                if !near.is_empty() && is_possible(&replaced().join(" ")) {
+                let beginning = || [&expected[..at], std::slice::from_ref(other)].concat();
+                if !near.is_empty() && can_begin(&beginning().join(" ")) {
                     rivals.extend(near.into_iter().cloned());
                 }
             }

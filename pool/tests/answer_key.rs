@@ -15,8 +15,8 @@ fn least_typos(response: &str) -> Option<u32> {
     let vocabulary = strings("the knight painted pointed two flower cart card carts she");
     let homophones = [("knight", "night"), ("two", "to too"), ("card", "carrd")];
     let homophones = homophones.map(|(word, others)| (word.to_owned(), strings(others)));
-    let is_possible = |sentence: &str| sentence.starts_with("the ");
-    let key = AnswerKey::new(ANSWER, &vocabulary, &homophones.into(), is_possible);
+    let can_begin = |sentence: &str| sentence.starts_with("the");
+    let key = AnswerKey::new(ANSWER, &vocabulary, &homophones.into(), can_begin);
     (0..3).find(|typos| Question::default().accepts_with(&key, ANSWER, response, *typos))
 }
 

@@ -97,16 +97,16 @@ forms:
     endings: [["ay", ays], ["ey", eys], ["oy", oys], ["y", ies], ["s", ses], ["x", xes], ["ch", ches], ["sh", shes], ["", s]]
     irregular: >-
       buffalo:buffalo cactus:cacti calf:calves deer:deer domino:dominoes elk:elk fisherman:fishermen foreman:foremen
-      gentleman:gentlemen goose:geese hero:heroes knife:knives loaf:loaves mango:mangoes moose:moose mouse:mice
-      postman:postmen potato:potatoes quiz:quizzes reindeer:reindeer salesman:salesmen scarf:scarves sheep:sheep
-      shelf:shelves shrimp:shrimp tomato:tomatoes watchman:watchmen wolf:wolves
+      gentleman:gentlemen goose:geese hero:heroes loaf:loaves mango:mangoes moose:moose mouse:mice postman:postmen
+      potato:potatoes quiz:quizzes reindeer:reindeer salesman:salesmen scarf:scarves sheep:sheep shelf:shelves
+      shrimp:shrimp tomato:tomatoes watchman:watchmen wolf:wolves
   past:
     endings: [["e", ed], ["ay", ayed], ["ey", eyed], ["oy", oyed], ["y", ied], ["", ed]]
     irregular: >-
       begin:began break:broke bring:brought build:built buy:bought choose:chose chop:chopped cut:cut drag:dragged
       drink:drank drive:drove drop:dropped eat:ate find:found forget:forgot freeze:froze grow:grew hang:hung
       hear:heard hide:hid hold:held keep:kept knit:knitted leave:left lend:lent lose:lost make:made overtake:overtook
-      rebuild:rebuilt rewrite:rewrote ride:rode rip:ripped scan:scanned scrub:scrubbed sell:sold send:sent shake:shook
+      rebuild:rebuilt rewrite:rewrote ride:rode scan:scanned scrub:scrubbed sell:sold send:sent shake:shook
       ship:shipped shred:shredded shrink:shrank sip:sipped skim:skimmed spot:spotted stir:stirred stop:stopped
       submit:submitted swap:swapped take:took trim:trimmed understand:understood unwrap:unwrapped wear:wore weave:wove
       win:won wrap:wrapped write:wrote
@@ -123,24 +123,23 @@ lists:
     accountant acrobat actor admiral agent ambassador announcer apprentice architect artist assistant astronaut
     astronomer athlete attendant aunt author baker banker barber beginner biologist blacksmith boss botanist broker
     brother builder butcher butler buyer cadet camper candidate captain caretaker carpenter cartoonist cashier
-    champion chef chemist citizen clerk client climber clown coach collector comedian commander commuter companion
-    composer conductor consultant contractor cook courier cousin cowboy critic curator customer cyclist dancer
-    decorator delegate dentist deputy designer detective diplomat director diver doctor driver drummer economist
-    editor electrician emperor employee engineer examiner expert explorer farmer father firefighter fisherman florist
-    foreman friend gardener general gentleman geologist giant golfer governor graduate grandfather grandmother grocer
-    guard guest guide guitarist hairdresser helper hero hiker historian host hunter illustrator innkeeper inspector
-    instructor inventor investor janitor jockey jogger journalist judge juggler keeper king knight landlord lawyer
-    leader lecturer librarian lifeguard listener locksmith lodger magician manager manufacturer mathematician mayor
-    mechanic member merchant messenger miner mother musician narrator navigator novelist nurse officer operator
-    optician organizer owner painter parent partner passenger pedestrian performer pharmacist philosopher photographer
-    pianist pilot pioneer pirate player plumber poet porter postman potter president prince princess principal
-    producer professor programmer publisher queen rancher ranger reader receptionist referee relative reporter
-    researcher resident rider roommate runner sailor salesman scholar scientist scout sculptor secretary senator
-    shepherd sheriff shopkeeper shopper singer sister skater skipper soldier speaker specialist spectator sponsor
-    steward storyteller stranger student supervisor supplier supporter surgeon surveyor swimmer tailor teacher
-    teammate technician tenant tourist trader trainee trainer translator treasurer tutor typist umpire uncle usher
-    veteran villager violinist visitor volunteer waiter waitress warden watchman weaver winner witness worker wrestler
-    writer
+    champion chef chemist citizen client climber clown coach collector comedian commander commuter companion composer
+    conductor consultant contractor cook courier cousin cowboy critic curator customer cyclist dancer decorator
+    dentist deputy designer detective diplomat director diver doctor driver drummer economist editor electrician
+    emperor employee engineer examiner expert explorer farmer father firefighter fisherman florist foreman friend
+    gardener general gentleman geologist giant golfer governor graduate grandfather grandmother grocer guard guest
+    guide guitarist hairdresser helper hero hiker historian host hunter illustrator innkeeper inspector instructor
+    inventor investor janitor jockey jogger journalist judge juggler keeper king knight landlord lawyer leader
+    lecturer librarian lifeguard listener locksmith lodger magician manager manufacturer mathematician mayor mechanic
+    member merchant messenger miner mother musician narrator navigator novelist nurse officer operator optician
+    organizer owner painter parent partner passenger pedestrian performer pharmacist philosopher photographer pianist
+    pilot pioneer pirate player plumber poet porter postman potter president prince princess principal producer
+    professor programmer publisher queen rancher ranger reader receptionist referee relative reporter researcher
+    resident rider roommate runner sailor salesman scholar scientist scout sculptor secretary senator shepherd sheriff
+    shopkeeper shopper singer sister skater skipper soldier speaker specialist spectator sponsor steward storyteller
+    stranger student supervisor supplier supporter surgeon surveyor swimmer tailor teacher teammate technician tenant
+    tourist trader trainee trainer translator treasurer tutor typist umpire uncle usher veteran villager violinist
+    visitor volunteer waiter waitress warden watchman weaver winner witness worker wrestler writer
   trait: >-
     able active alert amazed ambitious amused angry anxious astonished attentive awkward bashful bold bored brave
     bright brilliant busy calm capable carefree careful careless casual cautious charming cheerful clever clumsy
@@ -162,11 +161,11 @@ lists:
     eagerly easily efficiently eventually expertly faithfully finally foolishly frequently generously gently gladly
     gracefully gradually gratefully happily hastily helpfully hurriedly immediately impatiently instantly kindly later
     lazily merrily nearly neatly nervously never noisily normally occasionally often openly patiently personally
-    politely probably promptly properly proudly quickly quietly rapidly rarely readily really recently regularly
-    reluctantly repeatedly routinely sadly safely secretly seldom sensibly silently simply slowly smoothly sometimes
-    soon steadily stubbornly successfully suddenly surely swiftly thoughtfully usually wearily willingly wisely
+    politely probably promptly properly proudly quickly quietly rapidly rarely readily really regularly reluctantly
+    repeatedly routinely sadly safely secretly seldom sensibly silently simply slowly smoothly sometimes soon steadily
+    stubbornly successfully suddenly surely swiftly thoughtfully usually wearily willingly wisely
   modal: >-
-    can cannot could might must should will would
+    can could might must should will would
   meant: >-
     attempted began chose consented decided expected forgot hesitated intended needed neglected pretended proceeded
     started waited wanted
@@ -182,23 +181,23 @@ lists:
     academy airport alley apartment aquarium arena attic auditorium bakery balcony bank barn basement beach bookshop
     bridge building bungalow cabin cafeteria campsite campus canal canteen carnival castle cathedral cave cellar
     chapel cinema circus classroom clinic college corner corridor cottage counter courthouse courtyard crossing dairy
-    depot dock doorway driveway elevator embassy entrance exhibition factory farm farmhouse fence festival field
-    fireplace fort fortress foundry fountain gallery garage garden gate gateway greenhouse gym hall hallway hangar
-    highway hospital hostel hotel house hut kiosk kitchen laboratory laundry library lighthouse lobby lodge lounge
-    mansion marina market meadow mill monument motel museum observatory office orchard palace pantry park patio
-    pavilion pharmacy pier platform playground plaza pond porch port pyramid quarry racetrack ranch reservoir resort
-    restaurant river runway shed shipyard shop showroom square stable stadium stage staircase station statue store
-    studio subway supermarket tavern terminal terrace tower tunnel university villa village vineyard warehouse
-    waterfall well windmill workshop yard zoo
+    dock doorway driveway elevator embassy entrance exhibition factory farm farmhouse fence festival field fireplace
+    fort fortress foundry fountain gallery garage garden gate gateway greenhouse gym hall hallway hangar highway
+    hospital hostel hotel house hut kiosk kitchen laboratory laundry library lighthouse lobby lodge lounge mansion
+    marina market meadow mill monument motel museum observatory office orchard palace pantry park patio pavilion
+    pharmacy pier platform playground plaza pond porch port pyramid quarry racetrack ranch reservoir resort restaurant
+    river runway shed shipyard shop showroom square stable stadium stage staircase station statue store studio subway
+    supermarket tavern terminal terrace tower tunnel university villa village vineyard warehouse waterfall well
+    windmill workshop yard zoo
   path: >-
     across along around beside beyond near over past through toward
   land: >-
     avenue bay beach border boulevard brook canyon cavern channel city cliff coast continent country countryside
     county crater creek desert district farmland field forest frontier garden glacier gorge grove gulf hedge highway
     hill hillside island jungle kingdom lagoon lake landscape lane lawn marsh meadow mountain oasis ocean orchard park
-    passage pasture path pathway peak peninsula plain plateau prairie province railway ravine reef region ridge river
-    road seaside shore slope stream street suburb summit swamp territory thicket town track trail valley village
-    volcano wilderness woodland
+    passage pasture path pathway peak peninsula plain prairie province railway ravine reef region ridge river road
+    seaside shore slope stream street suburb summit swamp territory thicket town track trail valley village volcano
+    wilderness woodland
   scenery: >-
     ancient autumn barren beautiful bleak breezy broad chilly cloudy coastal cold cool crowded damp dangerous dark
     deep dense deserted distant dreary dry dusty eastern empty endless familiar flat flooded foggy frosty frozen grand
@@ -223,9 +222,8 @@ lists:
     little lost noisy playful restless shaggy shy sleepy speedy spotted startled stray striped tame thirsty timid tiny
     wild young
   roam: >-
-    appeared bounced charged crawled crept darted dashed escaped fled hid hopped hunted hurried jumped leaped lingered
-    moved played prowled raced rested roamed rolled scrambled scurried slept slid slipped stumbled vanished waddled
-    waited wandered
+    bounced charged crawled crept darted dashed escaped fled hopped hunted hurried jumped leaped moved played prowled
+    raced roamed rolled scrambled scurried slid slipped stumbled vanished waddled wandered
   handle: >-
     abandon accept admire advertise approve borrow bring buy carry check choose claim collect deliver demand describe
     discard discover display donate drop earn examine fetch find forget gather guard hide hold identify ignore include
@@ -239,10 +237,10 @@ lists:
   food: >-
     almond apple apricot artichoke avocado bagel bean beet berry biscuit blackberry blueberry brownie burger cabbage
     cake carrot casserole cauliflower chestnut coconut cookie cranberry cupcake curry cutlet dessert dumpling egg
-    eggplant fig fillet grape grapefruit hamburger hazelnut herring lemon lentil lime loaf mango meal meatball
-    mushroom noodle olive onion orange oyster pancake parsnip pastry peanut pear pepper pickle pie pineapple pizza
-    plum potato prawn pretzel prune pudding pumpkin radish raisin raspberry salad sandwich sardine shrimp snack steak
-    strawberry tangerine tomato turnip vegetable wafer waffle walnut
+    eggplant fig grape grapefruit hamburger hazelnut herring lemon lentil lime loaf mango meal meatball mushroom
+    noodle olive onion orange oyster pancake parsnip pastry peanut pear pepper pickle pie pineapple pizza plum potato
+    prawn pretzel prune pudding pumpkin radish raisin raspberry salad sandwich sardine shrimp snack steak strawberry
+    tangerine tomato turnip vegetable wafer waffle walnut
   foodstuff: >-
     asparagus bacon barley beef bread broccoli celery cereal cheese chicken chocolate corn cream custard dough fish
     fruit fudge garlic ginger gravy ham honey jam jelly lettuce macaroni marmalade mustard mutton oatmeal parsley
@@ -264,15 +262,14 @@ lists:
     sensor siren sprinkler stereo stopwatch stove switch tablet telephone telescope television thermometer thermostat
     timer toaster torch transmitter turbine typewriter valve watch wheel winch
   tool: >-
-    anchor anvil blade bolt bracket broom brush cable chain chisel clamp crowbar file funnel hammer handle hatchet
-    hinge hook key knife ladder ladle latch lever mallet mop nail needle net nozzle oar paddle padlock pedal pin
-    pitchfork rake razor rope ruler saw screwdriver shield shovel sickle spatula spring stapler sword tripod trowel
-    wheelbarrow whisk whistle wire wrench
+    anchor anvil bolt bracket broom brush cable chain chisel clamp crowbar file funnel hammer handle hinge hook key
+    ladder ladle latch lever mallet mop nail needle net nozzle oar paddle padlock pedal pin pitchfork rake rope ruler
+    saw screwdriver shield shovel sickle spatula spring stapler tripod trowel wheelbarrow whisk whistle wire wrench
   vehicle: >-
     airplane ambulance balloon barge bicycle bike boat bulldozer bus cab canoe car caravan carriage chariot
-    convertible ferry glider helicopter jet kayak limousine locomotive lorry motorbike motorcycle plane raft rocket
-    sailboat scooter ship shuttle skateboard sled sleigh spaceship submarine tank taxi tractor trailer train tricycle
-    trolley truck van vehicle wagon yacht
+    convertible ferry glider helicopter jet kayak limousine locomotive lorry motorbike motorcycle plane raft sailboat
+    scooter ship shuttle skateboard sled sleigh spaceship submarine taxi tractor trailer train tricycle trolley truck
+    van vehicle wagon
   steer: >-
     board chase drive follow hire launch load miss overtake park pull push race reverse ride start steer stop tow wash
   condition: >-
@@ -284,16 +281,15 @@ lists:
     amber black blue bronze brown cream crimson emerald golden green indigo ivory lavender lilac maroon navy olive
     orange pink purple red scarlet silver turquoise violet white yellow
   sew: >-
-    alter bleach button crumple decorate embroider fasten fold hang iron knit mend patch press rinse rip shorten
-    shrink soak stain stitch trim unfold wash wear weave
+    alter bleach button crumple decorate embroider fasten fold hang iron knit mend patch press rinse shorten shrink
+    soak stain stitch trim unfold wash wear weave
   garment: >-
-    apron bathrobe belt beret blazer blouse bonnet boot cap cardigan cloak coat collar costume dress glove gown
-    handkerchief hat helmet jacket jersey jumper mitten necktie outfit overcoat parka poncho pullover raincoat ribbon
-    robe sandal sash scarf shawl shirt shoe skirt sleeve slipper sneaker sock suit sweater sweatshirt tunic tuxedo
-    uniform vest
+    apron bathrobe belt blazer blouse bonnet boot cap cardigan cloak coat collar costume dress glove gown handkerchief
+    hat helmet jacket jersey jumper mitten necktie outfit overcoat parka poncho pullover raincoat ribbon sandal sash
+    scarf shawl shirt shoe skirt sleeve slipper sneaker sock suit sweater sweatshirt tunic tuxedo uniform vest
   linen: >-
     awning banner blanket canopy carpet cloth curtain cushion flag hammock mat mattress napkin parachute pillow
-    pillowcase quilt rag rug sail sheet tablecloth tapestry tent towel umbrella
+    pillowcase quilt rag rug sail tablecloth tapestry tent towel umbrella
   cloth: >-
     baggy bright checked clean comfortable cotton crumpled damp dark denim dirty dotted elegant faded fancy
     fashionable flannel floral fluffy formal fuzzy handmade knitted leather linen long loose nylon padded pale
@@ -327,7 +323,7 @@ lists:
     clean crack drain empty fill open overturn refill rinse seal shake shatter spill wash wipe
   vessel: >-
     backpack bag basin basket beaker bin bottle briefcase bucket canister carton case container cup dish envelope
-    flask glass goblet handbag jar jug mug packet pan parcel pitcher plate platter pot purse satchel saucepan saucer
+    flask glass goblet handbag jar mug packet pan parcel pitcher plate platter pot purse satchel saucepan saucer
     suitcase tankard teacup teapot tray tube tumbler urn vase wallet
   shape: >-
     big broad chipped circular cracked crooked curved deep empty fancy flat giant heavy hollow huge large lovely low
@@ -338,23 +334,23 @@ lists:
   grow: >-
     cultivate grow harvest pick plant shelter sketch smell spray tend trim uproot water
   plant: >-
-    birch blossom bluebell bouquet branch bulb buttercup cactus carnation cedar crocus daffodil daisy dandelion elm
-    flower geranium herb lily lotus maple marigold orchid palm poppy primrose reed sapling seed seedling shrub
-    sunflower thistle tree tulip twig vine violet willow
+    birch blossom bluebell branch bulb buttercup cactus carnation cedar crocus daffodil daisy dandelion elm flower
+    geranium lily lotus maple marigold orchid palm poppy primrose reed sapling seedling shrub sunflower thistle tree
+    tulip twig vine violet willow
   growth: >-
     beautiful blooming dainty delicate exotic fragrant fresh hardy healthy leafy lovely native pale prickly rare
     slender tall thorny tiny tropical wild wilted withered young
   play: >-
     carry hear play practice rent try tune
   instrument: >-
-    accordion bagpipe banjo bassoon bugle cello clarinet cymbal drum fiddle flute gong guitar harmonica harp mandolin
-    oboe piano piccolo saxophone tambourine triangle trombone trumpet viola violin xylophone
+    accordion banjo bassoon bugle cello clarinet cymbal drum fiddle flute gong guitar harmonica harp mandolin oboe
+    piano piccolo saxophone tambourine triangle trombone trumpet viola violin xylophone
   trinket: >-
     album arrow badge bead bookmark bracelet brick buckle button calendar candle clip coin comb crayon crown diamond
-    doll domino earring eraser feather figure folder fork fossil gem gift globe jewel jigsaw kite lens lid locket
-    magnet marble marker mask medal model necklace notebook ornament painting pearl pen pencil pendant photo picture
-    portrait puppet racket ring rock saddle souvenir sponge spoon stamp sticker ticket token toothbrush toy treasure
-    trophy wreath yardstick
+    domino earring eraser feather folder fork fossil gem gift globe jewel jigsaw kite lens lid locket magnet marble
+    marker mask medal necklace notebook ornament painting pearl pen pencil pendant photo picture portrait puppet
+    racket ring rock saddle souvenir sponge spoon stamp sticker ticket token toothbrush treasure trophy wreath
+    yardstick
   stuff: >-
     cement chalk charcoal clay coal concrete copper cotton equipment fabric firewood fuel furniture glue gold gravel
     hay luggage lumber machinery metal paint paper plaster plywood pottery rubber salt sand sawdust shampoo silk soap

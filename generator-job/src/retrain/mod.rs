@@ -29,7 +29,13 @@ pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport>
         info!("this run has finished already");
         return Ok(done.clone());
     }
-    if !context.spec.is_first_edition() && context.spec.tuned_version().is_none() {
+    // A pool that has been rolled back to the base targets has had its first round.
+    let has_tuned = context
+        .spec
+        .tuned_version()
+        .or(latest.promoted_version())
+        .is_some();
+    if !context.spec.is_first_edition() && !has_tuned {
         return first_round::first_round(context, speech, run);
     }
     let (held_out, clips) = split(context, &settings)?;
@@ -55,6 +61,9 @@ pub fn retrain(context: &Context, run: Option<&str>) -> Result<RetrainingReport>
             let tuned = (target.clone(), weights);
             clean.push(word_errors::compare(models, hardware, &tuned, &held_out)?);
             candidate.push(tuned);
+        } else if !context.spec.is_first_edition() {
+            // The first round's target stays, even if it is not retrained.
+            candidate.extend(current.iter().find(|(model, _)| model == target).cloned());
         }
     }
 

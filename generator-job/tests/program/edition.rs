@@ -47,6 +47,14 @@ fn a_new_pool_tunes_a_target_once_and_makes_every_clip_against_it() {
     assert_eq!(latest.retraining.unwrap().trained_clips, 2);
     assert_eq!(desk.wait(pool.versions()).unwrap().len(), 1);
     assert_eq!(desk.stored().len(), 2, "what it learnt from is not stock");
+
+    desk.edit(json!({"perturbation": {"targetVersion": "stock"}, "retraining": {"epochs": 1}}));
+    let report = desk.json("retrain --corpus corpus");
+    assert_ne!(
+        report["clean"],
+        json!([]),
+        "after a rollback, a candidate is checked"
+    );
 }
 
 #[test]

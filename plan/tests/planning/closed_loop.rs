@@ -62,7 +62,13 @@ fn the_second_edition_makes_no_clip_until_its_first_round_has_tuned_a_target() {
     assert_eq!(world.starts(), None);
     assert_eq!(world.standing(), (Stage::Filling, Some(Cause::Refused)));
 
-    world.pass(7 * HOUR);
+    world.edit(|spec| spec.first_round = Some(Default::default()));
+    assert_eq!(world.starts(), Some(Task::Retrain));
+    world.end(Task::Retrain, JobResult::Failed);
+    assert_eq!(world.starts(), None);
+    assert_eq!(world.standing(), (Stage::Filling, Some(Cause::Failed)));
+
+    world.pass(10);
     assert_eq!(world.starts(), Some(Task::Retrain));
     let untuned = world.seen.template.revision.clone();
     world.retrained(true);

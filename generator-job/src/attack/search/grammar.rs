@@ -99,12 +99,20 @@ impl Grammar {
         steps
     }
 
+    #[cfg(test)]
     pub fn holds(&self, sentence: &str) -> bool {
-        let step = |from: Vec<NodeId>, letter| self.steps(&from).remove(&letter);
-        let reached = format!(" {sentence}")
-            .chars()
-            .try_fold(vec![Self::START], step);
+        let reached = self.reached_by(&format!(" {sentence}"));
         reached.is_some_and(|nodes| nodes.into_iter().any(|node| self.can_end(node)))
+    }
+
+    /// Whether these whole words are a sentence, or the start of one.
+    pub fn can_begin(&self, words: &str) -> bool {
+        self.reached_by(&format!(" {words} ")).is_some()
+    }
+
+    fn reached_by(&self, text: &str) -> Option<Vec<NodeId>> {
+        let step = |from: Vec<NodeId>, letter| self.steps(&from).remove(&letter);
+        text.chars().try_fold(vec![Self::START], step)
     }
 
     /// Whether a sentence can stop with this node's letter.

@@ -34,8 +34,8 @@ impl Language {
     }
 
     pub fn answer_key(&self, answer: &str) -> AnswerKey {
-        let is_possible = |sentence: &str| self.grammar.holds(sentence);
-        AnswerKey::new(answer, &self.vocabulary, &self.homophones, is_possible)
+        let can_begin = |words: &str| self.grammar.can_begin(words);
+        AnswerKey::new(answer, &self.vocabulary, &self.homophones, can_begin)
     }
 }
 
@@ -65,6 +65,14 @@ mod tests {
             |from, to| Question::default().accepts_with(&key, answer, &answer.replace(from, to), 0);
         assert!(passes("knight", "night") && passes("eight", "ate") && passes("bottles", "bottle"));
         assert!(!passes("eight", "eighty") && !passes("eight", "eighti"));
+    }
+
+    #[test]
+    fn a_text_does_not_pass_for_both_a_singular_and_a_plural_sentence() {
+        let answer = "four brave knights packed eight green bottles";
+        let key = english().0.answer_key(answer);
+        let singular = "your brave knight packed eight green bottles";
+        assert!(!Question::default().accepts_with(&key, answer, singular, 0));
     }
 
     /// A wrong key is as likely to be changed as dropped or followed by another.
